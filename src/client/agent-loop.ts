@@ -1,0 +1,142 @@
+import type {
+  Annotation,
+  AnnotationReply,
+  LogTurnOptions,
+  Loop,
+  Memory,
+  SearchOptions,
+  TurnReply,
+} from "../loop.js";
+import { AgentLoopError } from "../shared/agent-loop-error.js";
+import { feedbackSignature } from "../shared/feedback-signature.js";
+import { callerHandlerOf, markOwnDeadline, turnsInPreparation } from "../shared/loop-extensions.js";
+import { createReporter, type Report } from "../shared/reporter.js";
+import { type Mask, toAnnotation, toSearchRequest, toTurn } from "../shared/requests.js";
+import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../shared/tally.js";
+import { sleep, within } from "../shared/wait.js";
+import { Delivery } from "./delivery.js";
+import { feedbackFields } from "./feedback-fields.js";
+import { guardMask } from "./guard-mask.js";
+import { type AgentLoopOptions, resolveOptions, type Settings } from "./options.js";
+import { Pacer } from "./pacer.js";
+import { Searcher } from "./searcher.js";
+import { Transport } from "./transport.js";
+
+/** The AgentLoop service over HTTP: hosted, or your own `agentloop-langchain serve`. */
+export class AgentLoop implements Loop {
+  readonly #settings: Settings;
+  readonly #mask: Mask | undefined;
+  readonly #transport: Transport;
+  readonly #searcher: Searcher;
+  readonly #delivery: Delivery;
+  readonly #annotationPacer: Pacer;
+  #closing: Promise<DeliveryTotals> | undefined;
+  #closed = false;
+
+  constructor(options?: AgentLoopOptions) {
+    const settings = resolveOptions(options);
+    const pacer = new Pacer(settings.requestsPerMinute);
+    this.#settings = settings;
+    this.#mask = settings.mask && guardMask(settings.mask);
+    this.#transport = new Transport(settings);
+    this.#searcher = new Searcher(this.#transport, pacer, settings);
+    this.#delivery = new Delivery(this.#transport, pacer, settings, this.#reporter());
+    this.#annotationPacer = new Pacer(settings.requestsPerMinute / 4);
+    markOwnDeadline(this);
+  }
+
+  /** Resolves to `[]` on failure. Rejects only on the caller's abort, or with `throwOnError`. */
+  async search(query: string, options?: SearchOptions): Promise<Memory[]> {
+    const signal = options?.signal;
+    const report = this.#reporter(options);
+    signal?.throwIfAborted();
+    try {
+      this.#assertOpen();
+      const request = toSearchRequest(query, options, this.#mask);
+      return request.query.trim() === "" ? [] : await this.#searcher.search(request, signal, report);
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (this.#settings.throwOnError) throw error;
+      report("search_failed", "A search failed, so no memories were used.", error);
+      return [];
+    }
+  }
+
+  /**
+   * Resolves after the first attempt: with the reply, or with `{}` while the turn stays queued.
+   * With `throwOnError` it rejects instead, and the turn is not retried.
+   */
+  async logTurn(question: string, agentResponse: string, options?: LogTurnOptions): Promise<TurnReply> {
+    const report = this.#reporter(options);
+    const onInvalid = (problem: string): void =>
+      report("invalid_input", `logTurn: ${problem}, and was left out.`);
+    try {
+      this.#assertOpen();
+      return this.#delivery.send(toTurn(question, agentResponse, options, onInvalid, this.#mask), report);
+    } catch (error) {
+      this.#delivery.countDropped();
+      if (this.#settings.throwOnError) throw error;
+      report("turn_dropped", "A turn could not be queued, so it was dropped.", error);
+      return {};
+    }
+  }
+
+  /** Stores a correction as a memory. Always rejects on failure. */
+  async annotate(annotation: Annotation): Promise<AnnotationReply> {
+    const body = JSON.stringify(toAnnotation(annotation, this.#mask));
+    const waitMs = this.#annotationPacer.reserve(Infinity);
+    if (waitMs) await sleep(waitMs);
+    this.#assertOpen();
+    const outcome = await this.#transport.post("/v1/annotations", body, this.#settings.timeoutMs).outcome;
+    // Even a request that timed out may have been stored.
+    if (!outcome.error || outcome.timedOut) this.#searcher.forget();
+    if (outcome.error) throw outcome.error;
+    return outcome.reply;
+  }
+
+  /** A signed link to a thumbs-up or thumbs-down page for this answer. */
+  async feedbackUrl(
+    question: string,
+    agentResponse: string,
+    options?: Pick<LogTurnOptions, "user_id" | "session_id">,
+  ): Promise<string> {
+    const { baseUrl, feedbackSigningSecret } = this.#settings;
+    if (!feedbackSigningSecret) {
+      throw new AgentLoopError("feedbackUrl needs the `feedbackSigningSecret` option.", {
+        code: "invalid_setup",
+      });
+    }
+    const fields = feedbackFields(question, agentResponse, options, this.#mask);
+    const sig = await feedbackSignature(feedbackSigningSecret, fields);
+    return `${baseUrl}/feedback?${new URLSearchParams({ ...fields, t: String(fields.t), sig })}`;
+  }
+
+  /** Waits for the turns logged so far, and resolves to running totals. Never rejects. */
+  async flush(options?: FlushOptions): Promise<DeliveryTotals> {
+    const timeoutMs = flushTimeout(options, this.#settings.timeoutMs, this.#reporter());
+    const deadline = Date.now() + timeoutMs;
+    const preparing = turnsInPreparation(this);
+    if (preparing.size > 0) await within(timeoutMs, Promise.all(preparing));
+    await this.#delivery.flush(deadline);
+    return this.#delivery.totals;
+  }
+
+  /** Flushes, then frees the connections. What is still unsent stays in the spool, or is dropped. */
+  close(options?: FlushOptions): Promise<DeliveryTotals> {
+    this.#closing ??= this.flush(options).then(async () => {
+      this.#closed = true;
+      await this.#delivery.close();
+      await this.#transport.disconnect();
+      return this.#delivery.totals;
+    });
+    return this.#closing;
+  }
+
+  #reporter(callOptions?: object): Report {
+    return createReporter(this, this.#settings.onError, callerHandlerOf(callOptions));
+  }
+
+  #assertOpen(): void {
+    if (this.#closed) throw new AgentLoopError("This AgentLoop is closed.", { code: "invalid_setup" });
+  }
+}

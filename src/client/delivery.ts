@@ -1,0 +1,211 @@
+import type { Turn, TurnReply } from "../loop.js";
+import { AgentLoopError } from "../shared/agent-loop-error.js";
+import type { Report } from "../shared/reporter.js";
+import { firedSignals } from "../shared/requests.js";
+import { type DeliveryTotals, Tally } from "../shared/tally.js";
+import { within } from "../shared/wait.js";
+import { retryDelayMs } from "./back-off.js";
+import type { Settings } from "./options.js";
+import type { Pacer } from "./pacer.js";
+import { describeUnsent, type Sender, unwatchExit, watchExit } from "./process-exit.js";
+import { QueuedTurn } from "./queued-turn.js";
+import type { Failure, Outcome } from "./read-reply.js";
+import { Scheduler } from "./scheduler.js";
+import type { OpenSpool } from "./spool.js";
+import type { Transport } from "./transport.js";
+import { TurnQueue } from "./turn-queue.js";
+
+const MAX_STRIKES = 10;
+/** Added to `timeoutMs` for an ended script. It leaves some of the promised 5 s for shutting down. */
+const LINGER_MS = 3_500;
+
+/** Sees every turn through to delivered or dropped, or keeps it pending. */
+export class Delivery implements Sender {
+  readonly #settings: Settings;
+  readonly #transport: Transport;
+  readonly #report: Report;
+  readonly #queue: TurnQueue;
+  readonly #scheduler: Scheduler;
+  readonly #spool: OpenSpool | undefined;
+  readonly #tally = new Tally();
+  /** Turns whose `logTurn` waits for a first attempt that has not started. */
+  readonly #awaited = new Set<QueuedTurn>();
+  #recovery: Promise<void> | undefined;
+  #spoolHasMore = false;
+  /** When a turn was last logged or accepted. */
+  #progressAt = 0;
+  #closed = false;
+
+  constructor(transport: Transport, pacer: Pacer, settings: Settings, report: Report) {
+    this.#settings = settings;
+    this.#transport = transport;
+    this.#report = report;
+    this.#queue = new TurnQueue(settings.maxQueueSize);
+    this.#scheduler = new Scheduler(this.#queue, pacer, {
+      send: (turn) => {
+        this.#awaited.delete(turn);
+        return transport.post("/v1/turns", turn.body, settings.timeoutMs);
+      },
+      onOutcome: (turn, outcome) => this.#onOutcome(turn, outcome),
+      onPause: () => this.#releaseCallers(),
+    });
+    this.#spool = settings.spool?.open({ apiKey: settings.apiKey, baseUrl: settings.baseUrl }, report);
+    this.#recover();
+  }
+
+  get totals(): DeliveryTotals {
+    return { ...this.#tally.totals };
+  }
+
+  send(turn: Turn, report: Report): Promise<TurnReply> {
+    const { throwOnError } = this.#settings;
+    const parcel = { body: JSON.stringify(turn), signalled: firedSignals(turn.signals).length > 0 };
+    return new Promise((resolve, reject) => {
+      const queued = new QueuedTurn(parcel, report, throwOnError ? { resolve, reject } : { resolve });
+      if (!throwOnError) queued.receipt = this.#spool?.save(parcel);
+      this.#progressAt = Date.now();
+      this.#awaited.add(queued);
+      this.#admit(queued);
+      while (this.#queue.overflows) {
+        this.#drop(this.#queue.takeExpendable() as QueuedTurn, "The queue is full, so a turn was dropped.");
+      }
+      if (this.#scheduler.paused) this.#releaseCallers();
+    });
+  }
+
+  /** Counts a turn that could not even be queued. */
+  countDropped(): void {
+    this.#tally.close(this.#tally.open(), "dropped");
+  }
+
+  async flush(deadline: number): Promise<void> {
+    if (this.#closed) return;
+    if (this.#scheduler.stopped) this.#scheduler.wake();
+    let settled: boolean;
+    do {
+      if (this.#recovery) await within(deadline - Date.now(), this.#recovery);
+      settled = await this.#tally.settled(deadline - Date.now());
+    } while (settled && this.#recovery && Date.now() < deadline);
+    // Otherwise an exit right now would send delivered turns again, or lose pending ones.
+    if (this.#spool) await within(Math.max(deadline - Date.now(), 500), this.#spool.settled());
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#scheduler.stop();
+    if (this.#spool) await within(this.#settings.timeoutMs, this.#spool.close());
+    for (let turn = this.#queue.takeExpendable(); turn; turn = this.#queue.takeExpendable()) {
+      if (turn.receipt && (await within(0, turn.receipt.saved)) === true) turn.caller?.resolve({});
+      else this.#drop(turn, "The client was closed before a turn could be sent, so it was dropped.");
+    }
+    const { pending } = this.totals;
+    if (pending > 0) this.#report("turns_unsent", `Closed with ${pending} unsent, kept in the spool.`);
+    unwatchExit(this);
+  }
+
+  async linger(since: number): Promise<void> {
+    if (this.#scheduler.stopped) return;
+    const deadline = (): number => Math.max(since, this.#progressAt) + this.#settings.timeoutMs + LINGER_MS;
+    while (this.totals.pending > 0 && Math.max(Date.now(), this.#scheduler.pausedUntil) < deadline()) {
+      await this.#tally.settled(deadline() - Date.now());
+    }
+    if (this.totals.pending === 0) return;
+    await this.#scheduler.stop();
+    await this.#transport.disconnect();
+  }
+
+  reportUnsent(): { unsent: number; spooled: boolean } {
+    const unsent = this.totals.pending;
+    const spooled = this.#spool !== undefined;
+    if (!this.#settings.onError) return { unsent, spooled };
+    this.#report("turns_unsent", describeUnsent(unsent, spooled));
+    return { unsent: 0, spooled };
+  }
+
+  #admit(turn: QueuedTurn): void {
+    turn.sequence = this.#tally.open();
+    this.#queue.add(turn);
+    watchExit(this);
+    this.#scheduler.wake();
+  }
+
+  #recover(): void {
+    if (this.#closed || this.#recovery) return;
+    this.#spoolHasMore = false;
+    this.#recovery = this.#spool
+      ?.recover((parcel, receipt) => {
+        const turn = new QueuedTurn(parcel, this.#report);
+        this.#spoolHasMore = this.#closed || !this.#queue.hasRoomFor(turn);
+        if (this.#spoolHasMore) return false;
+        turn.receipt = receipt;
+        this.#admit(turn);
+        return true;
+      })
+      .then(() => {
+        this.#recovery = undefined;
+        if (this.#spoolHasMore && this.#queue.size === 0) this.#recover();
+      });
+  }
+
+  #releaseCallers(): void {
+    if (!this.#settings.throwOnError) {
+      for (const turn of this.#awaited) turn.releaseCaller();
+      this.#awaited.clear();
+    } else if (Date.now() < this.#scheduler.pausedUntil) {
+      const error = new AgentLoopError("AgentLoop asked for a pause, which has not ended.", { status: 429 });
+      for (const turn of this.#awaited) {
+        this.#queue.withdraw(turn);
+        this.#drop(turn, error.message, error);
+      }
+    }
+  }
+
+  #onOutcome(turn: QueuedTurn, outcome: Outcome): void {
+    if (!outcome.error) {
+      this.#progressAt = Date.now();
+      this.#settle(turn, "delivered");
+      turn.caller?.resolve(outcome.reply);
+    } else if (!outcome.retryable || turn.caller?.reject) {
+      this.#drop(turn, "AgentLoop refused a turn, so it was dropped.", outcome.error);
+    } else {
+      this.#retry(turn, outcome);
+    }
+  }
+
+  #retry(turn: QueuedTurn, { error }: Failure): void {
+    const { delivered } = this.totals;
+    if (error.status !== 429 && delivered > (turn.deliveredAtLastFailure ?? delivered)) turn.strikes += 1;
+    turn.deliveredAtLastFailure = delivered;
+    if (turn.strikes >= MAX_STRIKES) {
+      this.#drop(turn, "A turn kept failing while others went through, so it was dropped.", error);
+      return;
+    }
+    turn.notBefore = Date.now() + retryDelayMs(turn.failures++);
+    this.#queue.putBack(turn);
+    if (turn.failures > 1) return;
+    if (!this.#scheduler.stopped)
+      turn.report("turn_delayed", "A turn could not be sent and stays queued.", error);
+    turn.releaseCaller();
+  }
+
+  #drop(turn: QueuedTurn, summary: string, cause?: AgentLoopError): void {
+    this.#settle(turn, "dropped");
+    if (turn.caller?.reject) {
+      turn.caller.reject(cause ?? new AgentLoopError(summary, { code: "turn_dropped" }));
+    } else {
+      turn.report("turn_dropped", summary, cause);
+      turn.caller?.resolve({});
+    }
+  }
+
+  #settle(turn: QueuedTurn, fate: "delivered" | "dropped"): void {
+    this.#awaited.delete(turn);
+    this.#queue.release(turn);
+    turn.receipt?.remove();
+    if (this.#queue.size === 0) {
+      unwatchExit(this);
+      if (this.#spoolHasMore) this.#recover();
+    }
+    this.#tally.close(turn.sequence, fate);
+  }
+}
