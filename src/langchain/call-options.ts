@@ -1,0 +1,96 @@
+import { z } from "zod/v4";
+import type { LogTurnOptions, Signals } from "../loop.js";
+import { isRecord } from "../shared/is-record.js";
+import { pickValid } from "../shared/parse.js";
+import type { Report } from "../shared/reporter.js";
+import { turnFields } from "../shared/requests.js";
+import { countSchema, idSchema, tagsSchema } from "../shared/schemas.js";
+import { shorten } from "../shared/shorten.js";
+import { toJsonRecord } from "../shared/to-json-record.js";
+
+/** The type of `config.metadata.agentloop`. Each key replaces the constructor's value for this call. */
+export interface AgentLoopCallOptions {
+  /** Labels the turn; it does not narrow the search. Default: the `userId` option. */
+  user_id?: string | number;
+  /** The same as `user_id`. */
+  userId?: string | number;
+  /** Default: the `sessionId` option, else the thread id. */
+  session_id?: string | number;
+  /** The same as `session_id`. */
+  sessionId?: string | number;
+  /** Default: the `signals` option. */
+  signals?: Signals;
+  /** Tags of the turn; they do not narrow the search. Default: the logging `tags` option. */
+  tags?: string[];
+  /** Default: the `metadata` option. */
+  metadata?: Record<string, unknown>;
+  /** Leaves this turn unlogged; the search still runs. Default: false. */
+  skip?: boolean;
+  /** Searches only this user's memories. Default: `userIdField` or the searching `userId`, else everyone's. */
+  search_user_id?: string | number;
+  /** The same as `search_user_id`. */
+  searchUserId?: string | number;
+  /** `false` skips the search. Default: the constructor's `limit` and `tags`. */
+  search?: false | { limit?: number; tags?: string[] };
+}
+
+export interface CallOptions extends LogTurnOptions {
+  skip?: boolean;
+  /** Left as given: an unusable id must stop the search, where leaving it out would widen it. */
+  search_user_id?: unknown;
+  search?: false | { limit?: number; tags?: string[] };
+  thread_id?: string;
+}
+
+const fields = { ...turnFields, skip: z.boolean("must be true or false") };
+const searchFields = { limit: countSchema, tags: tagsSchema };
+const KEYS = [...Object.keys(fields), "search_user_id", "search"];
+const SNAKE_CASE = new Map([
+  ["userId", "user_id"],
+  ["sessionId", "session_id"],
+  ["searchUserId", "search_user_id"],
+]);
+
+/** Reads a run's metadata. A bad key is reported, and the rest still applies. */
+export function readCallOptions(metadata: Record<string, unknown> | undefined, report: Report): CallOptions {
+  const thread_id = metadata?.thread_id == null ? undefined : idSchema.safeParse(metadata.thread_id).data;
+  const given = metadata?.agentloop;
+  if (given == null) return { thread_id };
+  const onInvalid = (problem: string): void => report("invalid_input", `metadata.agentloop: ${problem}.`);
+  if (!isRecord(given)) {
+    onInvalid("must be an object");
+    return { thread_id };
+  }
+
+  const named: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(given)) {
+    const name = SNAKE_CASE.get(key) ?? key;
+    if (!KEYS.includes(name)) onInvalid(unknownKey(key, KEYS));
+    else if (value !== undefined && (name === key || named[name] === undefined)) named[name] = value;
+  }
+  const { metadata: turnMetadata, ...valid } = pickValid(fields, named, onInvalid);
+  return {
+    ...valid,
+    metadata: turnMetadata && toJsonRecord(turnMetadata),
+    search_user_id: named.search_user_id,
+    search: readSearch(named.search, onInvalid),
+    thread_id,
+  };
+}
+
+function readSearch(search: unknown, onInvalid: (problem: string) => void): CallOptions["search"] {
+  if (search === false) return false;
+  if (search == null || search === true) return undefined;
+  if (!isRecord(search)) {
+    onInvalid("`search` must be false or { limit, tags }");
+    return undefined;
+  }
+  const known = Object.keys(searchFields);
+  const inSearch = (problem: string): void => onInvalid(`in \`search\`, ${problem}`);
+  for (const key of Object.keys(search)) if (!known.includes(key)) inSearch(unknownKey(key, known));
+  return pickValid(searchFields, search, inSearch);
+}
+
+function unknownKey(key: string, known: string[]): string {
+  return `unknown key \`${shorten(key, 80)}\`; the keys are ${known.join(", ")}`;
+}

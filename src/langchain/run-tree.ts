@@ -1,0 +1,90 @@
+import { LRUCache } from "lru-cache";
+import { askedIn, GraphTurn } from "./graph-turn.js";
+import { type Injection, injectionThatMade, link } from "./injections.js";
+
+/** A stream that is left early never reports its end, so open runs are bounded. */
+const MAX_OPEN_RUNS = 10_000;
+const MAX_CHARACTERS = 32_000_000;
+
+export interface Run {
+  /** LangGraph's checkpoint namespace. It changes from a graph to each of its nodes. */
+  namespace: unknown;
+  /** The injections made anywhere under the same outermost run. */
+  injections: Injection[];
+  /** The outermost graph that this run is, or is in. */
+  graph?: GraphTurn;
+  isGraph?: boolean;
+  /** In a tool that an agent called. */
+  inTool?: boolean;
+  /** The question in the run's input, in case the run turns out to be a graph. */
+  asked?: string;
+}
+
+export function createOpenRuns<State extends object>(
+  charactersOf: (state: State) => number,
+  onEvict?: (state: State) => void,
+): LRUCache<string, State> {
+  return new LRUCache({
+    maxSize: MAX_CHARACTERS,
+    sizeCalculation: (state) =>
+      Math.min(Math.max(charactersOf(state), MAX_CHARACTERS / MAX_OPEN_RUNS), MAX_CHARACTERS / 4),
+    disposeAfter: (state, _, reason) => reason === "evict" && onEvict?.(state),
+  });
+}
+
+/** The chains and tools that a handler sees around its model calls. Empty when the handler is on the model alone. */
+export class RunTree {
+  readonly #onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void;
+  readonly #runs = createOpenRuns<Run>(
+    ({ asked }) => asked?.length ?? 0,
+    (run) => this.#close(run),
+  );
+
+  constructor(onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void) {
+    this.#onGraphEnd = onGraphEnd;
+  }
+
+  get(runId: string | undefined): Run | undefined {
+    return runId === undefined ? undefined : this.#runs.get(runId);
+  }
+
+  start(
+    kind: "chain" | "tool",
+    runId: string,
+    parentRunId: string | undefined,
+    input: unknown,
+    namespace: unknown,
+  ): void {
+    const parent = this.get(parentRunId);
+    if (parent && !parent.graph && namespace !== undefined && namespace !== parent.namespace) {
+      parent.graph = new GraphTurn(parent.asked);
+      parent.isGraph = true;
+    }
+    this.#runs.set(runId, {
+      namespace,
+      injections: parent?.injections ?? [],
+      graph: parent?.graph,
+      inTool: parent && (parent.inTool || kind === "tool"),
+      asked: parent?.graph ? undefined : askedIn(input),
+    });
+  }
+
+  end(runId: string, output?: Record<string, unknown>): void {
+    const run = this.#runs.get(runId);
+    if (!run) return;
+    this.#runs.delete(runId);
+    link(run.injections, output && injectionThatMade(output));
+    this.#close(run, output);
+  }
+
+  fail(runId: string, error: unknown): void {
+    const graph = this.get(runId)?.graph;
+    if (graph && /^(Graph|Node)Interrupt$/.test((error as Error | undefined)?.name ?? ""))
+      graph.paused = true;
+    this.end(runId);
+  }
+
+  #close({ graph, isGraph }: Run, state?: Record<string, unknown>): void {
+    if (graph && isGraph) this.#onGraphEnd(graph, state);
+  }
+}
