@@ -113,12 +113,12 @@ export function withoutEmpty<Fields extends object>(
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => !isEmpty(value))) as object;
 }
 
-function limitTags(tags: string[]): string[] {
+export function limitTags(tags: string[]): string[] {
   const kept = tags.length > LIMITS.labels ? [...tags.slice(0, LIMITS.labels - 1), "[more tags cut]"] : tags;
   return kept.map((tag) => shorten(tag, LIMITS.label));
 }
 
-function limitSignals(signals: Signals): Signals {
+export function limitSignals(signals: Signals): Signals {
   let entries = Object.entries(signals);
   if (entries.length > LIMITS.labels) {
     const firedFirst = entries.sort(([, first], [, second]) => Number(!first) - Number(!second));
