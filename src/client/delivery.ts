@@ -3,6 +3,7 @@ import { AgentLoopError } from "../shared/agent-loop-error.js";
 import type { Report } from "../shared/reporter.js";
 import { firedSignals } from "../shared/requests.js";
 import { type DeliveryTotals, Tally } from "../shared/tally.js";
+import { unref } from "../shared/unref.js";
 import { within } from "../shared/wait.js";
 import { retryDelayMs } from "./back-off.js";
 import type { Settings } from "./options.js";
@@ -11,7 +12,7 @@ import { describeUnsent, type Sender, unwatchExit, watchExit } from "./process-e
 import { QueuedTurn } from "./queued-turn.js";
 import type { Failure, Outcome } from "./read-reply.js";
 import { Scheduler } from "./scheduler.js";
-import type { OpenSpool } from "./spool.js";
+import { type OpenSpool, SPOOL_ROUND_MS } from "./spool.js";
 import type { Transport } from "./transport.js";
 import { TurnQueue } from "./turn-queue.js";
 
@@ -27,6 +28,7 @@ export class Delivery implements Sender {
   readonly #queue: TurnQueue;
   readonly #scheduler: Scheduler;
   readonly #spool: OpenSpool | undefined;
+  readonly #spoolTimer: ReturnType<typeof setInterval> | undefined;
   readonly #tally = new Tally();
   /** Turns whose `logTurn` waits for a first attempt that has not started. */
   readonly #awaited = new Set<QueuedTurn>();
@@ -50,6 +52,7 @@ export class Delivery implements Sender {
       onPause: () => this.#releaseCallers(),
     });
     this.#spool = settings.spool?.open({ apiKey: settings.apiKey, baseUrl: settings.baseUrl }, report);
+    this.#spoolTimer = this.#spool && unref(setInterval(() => this.#recover(), SPOOL_ROUND_MS));
     this.#recover();
   }
 
@@ -92,6 +95,7 @@ export class Delivery implements Sender {
 
   async close(): Promise<void> {
     this.#closed = true;
+    clearInterval(this.#spoolTimer);
     await this.#scheduler.stop();
     if (this.#spool) await within(this.#settings.timeoutMs, this.#spool.close());
     for (let turn = this.#queue.takeExpendable(); turn; turn = this.#queue.takeExpendable()) {

@@ -1,5 +1,7 @@
 import type { Report } from "../shared/reporter.js";
 
+export const SPOOL_ROUND_MS = 15_000;
+
 /** What `fileSpool` returns. Pass it on as it is: its members are internal. */
 export interface Spool {
   /** @internal */
@@ -21,7 +23,10 @@ export interface SpoolReceipt {
 /** No method rejects: a failure is reported, and delivery goes on from memory. */
 export interface OpenSpool {
   save(parcel: Parcel): SpoolReceipt;
-  /** Takes over turns that other clients left behind, for as long as `take` accepts them. */
+  /**
+   * Takes over turns that other clients left behind, for as long as `take` accepts them.
+   * It is called every `SPOOL_ROUND_MS`, which also shows them that this client is alive.
+   */
   recover(take: (parcel: Parcel, receipt: SpoolReceipt) => boolean): Promise<void>;
   /** Resolves when every write and removal so far is done. */
   settled(): Promise<void>;

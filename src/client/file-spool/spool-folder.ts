@@ -1,0 +1,154 @@
+import { readdir, readFile, rename, rm, rmdir, stat, utimes, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { oneAtATime } from "../../shared/one-at-a-time.js";
+import type { Report } from "../../shared/reporter.js";
+import type { OpenSpool, Parcel, SpoolReceipt } from "../spool.js";
+import { inFolder, move, sizeOf, unlessGone } from "./files.js";
+import { isAlive, newOwner, retireOwner } from "./owner.js";
+import { decodeTurn, encodeTurn, nameFor } from "./turn-file.js";
+
+type Take = (parcel: Parcel, receipt: SpoolReceipt) => boolean;
+
+/** Turns that no client holds. */
+const LEFT = "left";
+const TORN = "torn";
+/** The rest is kept for turns with a fired signal. */
+const PLAIN_SHARE = 0.9;
+
+/** The spool of one key and URL, as one client sees it. */
+export class SpoolFolder implements OpenSpool {
+  readonly #root: string;
+  readonly #maxBytes: number;
+  readonly #report: Report;
+  readonly #owner = newOwner();
+  readonly #home: string;
+  readonly #inTurn = oneAtATime();
+  #ownBytes = 0;
+  /** What other clients held at the last round. */
+  #otherBytes = 0;
+
+  constructor(root: string, maxBytes: number, report: Report) {
+    this.#root = root;
+    this.#home = join(root, this.#owner);
+    this.#maxBytes = maxBytes;
+    this.#report = report;
+  }
+
+  save(parcel: Parcel): SpoolReceipt {
+    const path = join(this.#home, nameFor(parcel));
+    const text = encodeTurn(parcel);
+    const bytes = Buffer.byteLength(text);
+    let isWanted = true;
+    const saved = this.#attempt(
+      "A turn could not be written to the spool, and waits in memory only.",
+      async () => {
+        if (!isWanted) return false;
+        if (
+          this.#ownBytes + this.#otherBytes + bytes >
+          this.#maxBytes * (parcel.signalled ? 1 : PLAIN_SHARE)
+        ) {
+          this.#report("spool_failed", "The spool is full, so a turn waits in memory only.");
+          return false;
+        }
+        await inFolder(path, () => writeFile(path, text, { mode: 0o600, flag: "wx" })).catch(
+          async (error) => {
+            await rm(path, { force: true }).catch(() => {});
+            throw error;
+          },
+        );
+        this.#ownBytes += bytes;
+        return true;
+      },
+    );
+    return {
+      saved,
+      remove: () => {
+        isWanted = false;
+        this.#remove(path, bytes, saved);
+      },
+    };
+  }
+
+  async recover(take: Take): Promise<void> {
+    await this.#attempt("The spool could not be read.", async () => {
+      await unlessGone(utimes(this.#home, new Date(), new Date()));
+      const left: string[] = [];
+      const owners = (await unlessGone(readdir(this.#root, { withFileTypes: true }))) ?? [];
+      const others = owners.filter((entry) => entry.isDirectory() && entry.name !== this.#owner);
+      for (const { name } of others) {
+        const touchedAt = (await unlessGone(stat(join(this.#root, name))))?.mtimeMs ?? 0;
+        if (name !== TORN && !isAlive(name, touchedAt)) left.push(join(this.#root, name));
+      }
+      for (const folder of left) if (!(await this.#adoptAll(folder, take))) break;
+      this.#otherBytes = await sizeOf(others.map(({ name }) => join(this.#root, name)));
+      return true;
+    });
+  }
+
+  settled(): Promise<void> {
+    return this.#inTurn(async () => {});
+  }
+
+  async close(): Promise<void> {
+    await this.#attempt("The spool could not be closed.", async () => {
+      retireOwner(this.#owner);
+      const isEmpty = await rmdir(this.#home).then(
+        () => true,
+        () => false,
+      );
+      if (!isEmpty) await unlessGone(rename(this.#home, join(this.#root, `${LEFT}-${this.#owner}`)));
+      return true;
+    });
+  }
+
+  /** False when `take` has had enough. */
+  async #adoptAll(folder: string, take: Take): Promise<boolean> {
+    for (const name of ((await unlessGone(readdir(folder))) ?? []).sort()) {
+      const from = join(folder, name);
+      const text = name.endsWith(".json") ? await unlessGone(readFile(from, "utf8")) : undefined;
+      if (text === undefined) continue;
+      const parcel = decodeTurn(text);
+      if (parcel === "newer") {
+        this.#report(
+          "spool_failed",
+          "The spool holds a turn of a newer format, which was left for a newer release.",
+        );
+      } else if (parcel === "torn") {
+        const wasMoved = await move(from, join(this.#root, TORN, name));
+        if (wasMoved)
+          this.#report("spool_failed", `A torn file was set aside in the spool's "${TORN}" folder.`);
+      } else if (!(await this.#adopt(from, name, parcel, Buffer.byteLength(text), take))) {
+        return false;
+      }
+    }
+    await rmdir(folder).catch(() => {});
+    return true;
+  }
+
+  async #adopt(from: string, name: string, parcel: Parcel, bytes: number, take: Take): Promise<boolean> {
+    const path = join(this.#home, name);
+    // A rename succeeds for only one of the clients that try it.
+    if (!(await move(from, path))) return true;
+    const saved = Promise.resolve(true);
+    const isTaken = take(parcel, { saved, remove: () => this.#remove(path, bytes, saved) });
+    if (isTaken) this.#ownBytes += bytes;
+    else await move(path, join(this.#root, LEFT, name));
+    return isTaken;
+  }
+
+  #remove(path: string, bytes: number, saved: Promise<boolean>): void {
+    this.#attempt("A sent turn could not be removed from the spool, and may be sent again.", async () => {
+      if (!(await saved)) return false;
+      await rm(path, { force: true });
+      this.#ownBytes -= bytes;
+      return true;
+    });
+  }
+
+  #attempt(summary: string, work: () => Promise<boolean>): Promise<boolean> {
+    return this.#inTurn(work).catch((error) => {
+      this.#report("spool_failed", `${summary} (${(error as NodeJS.ErrnoException).code})`, error);
+      return false;
+    });
+  }
+}

@@ -1,0 +1,1 @@
+export { type FileSpoolOptions, fileSpool } from "./client/file-spool/file-spool.js";
