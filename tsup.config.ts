@@ -2,6 +2,9 @@ import { defineConfig } from "tsup";
 
 const entries = {
   index: "src/index.ts",
+  middleware: "src/middleware.ts",
+  local: "src/local.ts",
+  spool: "src/spool.ts",
 };
 
 export default defineConfig({
@@ -14,11 +17,13 @@ export default defineConfig({
   dts: { entry: entries },
   target: "node20",
   clean: true,
-  external: ["#dispatcher"],
+  external: ["#dispatcher", "langchain"],
   // node:sqlite exists only under its prefix.
   removeNodeProtocol: false,
   esbuildOptions(options, { format }) {
+    if (format !== "cjs") return;
     // Jest refuses import() without a flag, so CommonJS gets require().
-    if (format === "cjs") options.supported = { ...options.supported, "dynamic-import": false };
+    options.supported = { ...options.supported, "dynamic-import": false };
+    options.define = { ...options.define, "import.meta.url": "__filename" };
   },
 });

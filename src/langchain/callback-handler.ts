@@ -58,7 +58,7 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#guard(() =>
+    this.#logger.guard(() =>
       this.#tracker.start(readPrompt(messages[0] ?? []), { runId, parentRunId, extraParams, metadata }),
     );
   }
@@ -72,17 +72,17 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#guard(() =>
+    this.#logger.guard(() =>
       this.#tracker.start(readTextPrompt(prompts[0] ?? ""), { runId, parentRunId, extraParams, metadata }),
     );
   }
 
   override handleLLMEnd(result: LLMResult, runId: string): void {
-    this.#guard(() => this.#tracker.end(runId, result));
+    this.#logger.guard(() => this.#tracker.end(runId, result));
   }
 
   override handleLLMError(_error: unknown, runId: string): void {
-    this.#guard(() => this.#tracker.fail(runId));
+    this.#logger.guard(() => this.#tracker.fail(runId));
   }
 
   // The parameters are in the order in which LangChain passes them; some releases declare another.
@@ -94,17 +94,17 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#guard(() =>
+    this.#logger.guard(() =>
       this.#tracker.runs.start("chain", runId, parentRunId, input, metadata?.langgraph_checkpoint_ns),
     );
   }
 
   override handleChainEnd(output: Fields, runId: string): void {
-    this.#guard(() => this.#tracker.runs.end(runId, output));
+    this.#logger.guard(() => this.#tracker.runs.end(runId, output));
   }
 
   override handleChainError(error: unknown, runId: string): void {
-    this.#guard(() => this.#tracker.runs.fail(runId, error));
+    this.#logger.guard(() => this.#tracker.runs.fail(runId, error));
   }
 
   override handleToolStart(
@@ -115,24 +115,16 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#guard(() =>
+    this.#logger.guard(() =>
       this.#tracker.runs.start("tool", runId, parentRunId, undefined, metadata?.langgraph_checkpoint_ns),
     );
   }
 
   override handleToolEnd(_output: unknown, runId: string): void {
-    this.#guard(() => this.#tracker.runs.end(runId));
+    this.#logger.guard(() => this.#tracker.runs.end(runId));
   }
 
   override handleToolError(error: unknown, runId: string): void {
     this.handleChainError(error, runId);
-  }
-
-  #guard(step: () => void): void {
-    try {
-      step();
-    } catch (error) {
-      this.#logger.report("turn_dropped", "A call could not be read, so its turn may be missing.", error);
-    }
   }
 }

@@ -26,6 +26,15 @@ export class TurnLogger {
     this.report = createReporter(settings.loop, settings.onError);
   }
 
+  /** Keeps a fault in reading a call out of the user's chain. */
+  guard(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      this.report("turn_dropped", "A call could not be read, so its turn may be missing.", error);
+    }
+  }
+
   log(exchange: Exchange): void {
     const { question, answer, memories, call } = exchange;
     const { loop, detectSignals, waitUntil } = this.#settings;

@@ -1,0 +1,168 @@
+import type { BaseMessage, SystemMessage } from "@langchain/core/messages";
+import { ensureConfig } from "@langchain/core/runnables";
+import type { Memory } from "../loop.js";
+import { addFacts } from "./add-facts.js";
+import { idsOf } from "./build-turn.js";
+import { type CallOptions, readCallOptions } from "./call-options.js";
+import { findMemories, type SearchFilter } from "./find-memories.js";
+import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
+import type { LoggingSettings } from "./logging-options.js";
+import { NO_TEXT, roleOf, textOf } from "./messages.js";
+import { middlewareSteps } from "./one-turn.js";
+import { readReply, toJsonText } from "./read-reply.js";
+import { createOpenRuns } from "./run-tree.js";
+import { TurnLogger } from "./turn-logger.js";
+import { currentNote, extendNote, type TurnNote } from "./turn-note.js";
+
+const HEADING = "Corrections from human reviewers. Where they apply, trust them over what you know:";
+
+interface Settings extends LoggingSettings {
+  search?: false | SearchFilter;
+  formatMemories?: MemoryFormatter;
+}
+
+interface Runtime {
+  signal?: AbortSignal;
+  configurable?: { thread_id?: unknown };
+}
+
+interface State {
+  messages: BaseMessage[];
+  structuredResponse?: unknown;
+}
+
+interface ModelRequest extends State {
+  systemMessage: SystemMessage;
+  state: State;
+  runtime: Runtime;
+}
+
+/** What this process knows of a turn under way. A turn resumed elsewhere goes by its note, and searches again. */
+interface OpenTurn {
+  /** The step that searched. */
+  namespace: unknown;
+  memories: Memory[];
+  facts: string;
+  note: TurnNote;
+}
+
+/** The work of the middleware: one search and one logged turn, however many model calls lie between. */
+export class AgentTurns {
+  readonly #settings: Settings;
+  readonly #logger: TurnLogger;
+  readonly #open = createOpenRuns<OpenTurn>(({ note, facts }) => 2 * (note.question.length + facts.length));
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#logger = new TurnLogger(settings);
+  }
+
+  async aroundModelCall<Request extends ModelRequest, Result>(
+    request: Request,
+    callModel: (request: Request) => Result | PromiseLike<Result>,
+  ): Promise<Result> {
+    const { call, namespace } = this.#readConfig(request.runtime);
+    const note = currentNote(request.state.messages);
+    if (!note) return callModel(request);
+
+    const key = keyOf(note, call);
+    const known = this.#open.get(key);
+    // The same message may be sent again as a new turn, which must see new corrections.
+    const isSameTurn = known && (note.memory_ids !== undefined || known.namespace === namespace);
+    const turn = isSameTurn
+      ? known
+      : { namespace, note, ...(await this.#search(note, call, request.runtime)) };
+    this.#open.set(key, turn);
+
+    const steps = middlewareSteps(this.#settings.loop);
+    const startedAt = performance.now();
+    if (namespace !== undefined) steps.add(namespace);
+    try {
+      const result = await callModel(turn.facts.trim() ? addFacts(request, turn.facts) : request);
+      this.#logger.guard(() => {
+        turn.note = extendNote(note, result, idsOf(turn.memories), performance.now() - startedAt);
+      });
+      return result;
+    } finally {
+      steps.delete(namespace);
+    }
+  }
+
+  finish({ messages, structuredResponse }: State, runtime: Runtime): undefined {
+    this.#logger.guard(() => {
+      const { call } = this.#readConfig(runtime);
+      const saved = currentNote(messages);
+      const key = saved ? keyOf(saved, call) : "";
+      const turn = this.#open.get(key);
+      this.#open.delete(key);
+      // Middleware that rewrites a reply drops its note, which makes the saved one the older.
+      const note = turn && (turn.note.latency_ms ?? -1) >= (saved?.latency_ms ?? 0) ? turn.note : saved;
+      // Without a model call, the question may not have passed redaction.
+      if (note && note.memory_ids === undefined) return;
+
+      const {
+        question,
+        structured,
+        signals = {},
+        model,
+        latency_ms,
+        token_usage,
+        tools,
+        memory_ids,
+      } = note ?? {};
+      const answer = structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1));
+      const details = { model, latency_ms, token_usage, tools, memory_ids };
+      this.#logger.log({ question, answer, memories: turn?.memories ?? [], call, signals, details });
+    });
+  }
+
+  async #search(
+    note: TurnNote,
+    call: CallOptions,
+    { signal }: Runtime,
+  ): Promise<Pick<OpenTurn, "memories" | "facts">> {
+    const { loop, onError, search, formatMemories: formatter } = this.#settings;
+    const isOff = note.question === NO_TEXT || (search === false && !call.search);
+    const memories = isOff
+      ? []
+      : await findMemories({ loop, onError, ...search }, { query: note.question, call, signal });
+    if (memories.length === 0) return { memories, facts: "" };
+    return {
+      memories,
+      facts:
+        formatWith(formatter, memories, this.#logger.report) ?? `${HEADING}\n${formatMemories(memories)}`,
+    };
+  }
+
+  /** A hook's runtime carries no metadata, but the ambient config does. */
+  #readConfig({ configurable }: Runtime): { call: CallOptions; namespace: unknown } {
+    const { metadata } = ensureConfig();
+    const namespace = metadata?.langgraph_checkpoint_ns;
+    if (namespace === undefined) {
+      this.#logger.report(
+        "invalid_setup",
+        "This runtime has no AsyncLocalStorage, so `metadata.agentloop` cannot be read.",
+      );
+    }
+    return {
+      namespace,
+      call: readCallOptions({ thread_id: configurable?.thread_id, ...metadata }, this.#logger.report),
+    };
+  }
+}
+
+function keyOf(
+  { message_id, question }: TurnNote,
+  { thread_id, search, search_user_id }: CallOptions,
+): string {
+  return toJsonText([thread_id, message_id, question, search, typeof search_user_id, search_user_id]);
+}
+
+/** A `returnDirect` tool's result is the answer. */
+function answerIn(message: BaseMessage | undefined): string {
+  return roleOf(message) === "tool"
+    ? textOf(message)
+    : roleOf(message) === "assistant"
+      ? readReply(message).text
+      : "";
+}

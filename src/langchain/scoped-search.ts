@@ -1,0 +1,28 @@
+import type { RunnableConfig } from "@langchain/core/runnables";
+import type { Memory } from "../loop.js";
+import { createReporter } from "../shared/reporter.js";
+import { idSchema } from "../shared/schemas.js";
+import { readCallOptions } from "./call-options.js";
+import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
+import { questionIn } from "./messages.js";
+
+/** The options of the retriever and the tool. */
+export interface ScopedSearchOptions extends SearchingOptions {
+  /** Search only this user's memories. A call's `search_user_id` wins over it. Default: everyone's. */
+  userId?: string | number;
+}
+
+export const scopedSearchFields = { ...searchingFields, userId: idSchema.optional() };
+
+export function scopedSearch(
+  settings: ScopedSearchOptions,
+  input: unknown,
+  config: RunnableConfig,
+): Promise<Memory[]> {
+  const report = createReporter(settings.loop, settings.onError);
+  const query = questionIn(input);
+  if (query === undefined)
+    report("invalid_input", "The query is neither text nor a message, so nothing was searched.");
+  const call = readCallOptions(config.metadata, report);
+  return findMemories(settings, { query: query ?? "", call, userId: settings.userId, signal: config.signal });
+}

@@ -1,0 +1,67 @@
+// A turn's progress travels in each AI message's `response_metadata`. That way it survives a summary
+// that deletes the question, an interrupt, and a resume in another process. It holds no fact.
+import type { BaseMessage } from "@langchain/core/messages";
+import type { Signals } from "../loop.js";
+import { isRecord } from "../shared/is-record.js";
+import { isFromUser, NO_TEXT, textOf } from "./messages.js";
+import { addUsage, readReply, type TokenUsage } from "./read-reply.js";
+
+/** Checkpointers store this, so fields may be added but not changed. */
+export interface TurnNote {
+  message_id?: string;
+  question: string;
+  memory_ids?: string[];
+  tools?: string[];
+  model?: string;
+  /** Summed over the turn's model calls. */
+  latency_ms?: number;
+  token_usage?: TokenUsage;
+  /** The built-in signals of the latest reply. */
+  signals?: Signals;
+  /** The latest reply was the structured response. */
+  structured?: boolean;
+}
+
+/** The latest note of the turn under way, or a new one if it has none. Undefined without a question. */
+export function currentNote(messages: BaseMessage[]): TurnNote | undefined {
+  const message = messages.findLast((candidate) => noteOn(candidate) ?? isFromUser(candidate));
+  if (!message) return undefined;
+  const text = textOf(message);
+  return noteOn(message) ?? { message_id: message.id, question: text.trim() ? text : NO_TEXT };
+}
+
+function noteOn(message: BaseMessage | undefined): TurnNote | undefined {
+  const note = (message?.response_metadata as { agentloop?: unknown } | undefined)?.agentloop;
+  return isRecord(note) && typeof note.question === "string" ? (note as unknown as TurnNote) : undefined;
+}
+
+/** Adds one model call to the note, and leaves the result on that call's message. */
+export function extendNote(
+  note: TurnNote,
+  result: unknown,
+  memoryIds: string[],
+  latencyMs: number,
+): TurnNote {
+  const structured = isRecord(result) && "structuredResponse" in result;
+  const message = (structured ? (result.messages as unknown[])[0] : result) as BaseMessage;
+  const reply = readReply(message);
+  const tools = reply.toolCalls
+    .map(({ name }) => name)
+    .filter((name) => !structured && !/^extract-\d+$/.test(name));
+  const extended: TurnNote = {
+    ...note,
+    memory_ids: [...new Set([...(note.memory_ids ?? []), ...memoryIds])],
+    tools: [...new Set([...(note.tools ?? []), ...tools])],
+    model: reply.model,
+    latency_ms: (note.latency_ms ?? 0) + Math.round(latencyMs),
+    token_usage: addUsage(note.token_usage, reply.usage),
+    signals: reply.signals,
+    structured,
+  };
+  if (isRecord(message.lc_kwargs)) {
+    message.response_metadata = { ...message.response_metadata, agentloop: extended };
+    // Checkpointers serialise from here.
+    message.lc_kwargs.response_metadata = message.response_metadata;
+  }
+  return extended;
+}

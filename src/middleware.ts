@@ -1,0 +1,1 @@
+export { type AgentLoopMiddlewareOptions, agentLoopMiddleware } from "./langchain/agent-loop-middleware.js";
