@@ -38,7 +38,8 @@ export class CircuitBreaker {
     }
     this.#last = failure;
     this.#failedAt = Date.now();
-    if (failure.pauseMs) this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + failure.pauseMs);
+    if (failure.error.retryAfterMs)
+      this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + failure.error.retryAfterMs);
     if (failure.error.status !== 429) this.#failures += 1;
   }
 }

@@ -1,6 +1,6 @@
 import type { LogTurnOptions } from "../loop.js";
 import type { FeedbackFields } from "../shared/feedback-signature.js";
-import { invalidInput } from "../shared/parse.js";
+import { refuseInput } from "../shared/parse.js";
 import { type Mask, toTurn } from "../shared/requests.js";
 import { shorten } from "../shared/shorten.js";
 
@@ -13,10 +13,7 @@ export function feedbackFields(
   options: Pick<LogTurnOptions, "user_id" | "session_id"> | undefined,
   mask: Mask | undefined,
 ): FeedbackFields {
-  const refuse = (problem: string): never => {
-    throw invalidInput(problem);
-  };
-  const turn = toTurn(question, answer, options, refuse, mask);
+  const turn = toTurn(question, answer, options, refuseInput, mask);
   // The question comes first, because it is what merges the feedback into the logged turn.
   const q = fitEncoded(turn.question, MAX_ENCODED_TEXT - Math.min(1_500, encodedLength(turn.agent_response)));
   const a = fitEncoded(turn.agent_response, MAX_ENCODED_TEXT - encodedLength(q));

@@ -9,8 +9,6 @@ const UNSTATED_PAUSE_MS = 1_000;
 export interface Failure {
   error: AgentLoopError;
   retryable: boolean;
-  /** How long the service asked us to stay away. */
-  pauseMs?: number;
   timedOut?: boolean;
 }
 
@@ -25,10 +23,13 @@ export async function readReply(response: Response, redact: (text: string) => st
 
   const message = isRecord(json) && typeof json.error === "string" ? json.error : describe(status, text);
   return {
-    error: new AgentLoopError(redact(message), { status, body: redact(text ?? "") }),
+    error: new AgentLoopError(redact(message), {
+      status,
+      body: redact(text ?? ""),
+      retryAfterMs: pauseOf(response),
+    }),
     // An unreadable 2xx is a gateway's page, and no proof that the service got the request.
     retryable: accepted || status === 408 || status === 429 || status >= 500,
-    pauseMs: pauseOf(response),
   };
 }
 

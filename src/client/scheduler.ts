@@ -125,8 +125,8 @@ export class Scheduler {
       this.#retry.backOff.reset();
       return;
     }
-    if (this.failure.pauseMs)
-      this.pausedUntil = Math.max(this.pausedUntil, Date.now() + this.failure.pauseMs);
+    const { retryAfterMs } = this.failure.error;
+    if (retryAfterMs) this.pausedUntil = Math.max(this.pausedUntil, Date.now() + retryAfterMs);
     // A caller who owns the retry owns the back-off too.
     if (!turn.caller?.reject) lane.backOff.fail();
   }

@@ -7,12 +7,12 @@ import { type CallOptions, readCallOptions } from "./call-options.js";
 import { findMemories, type SearchFilter } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
 import type { LoggingSettings } from "./logging-options.js";
-import { NO_TEXT, roleOf, textOf } from "./messages.js";
+import { isFromUser, NO_TEXT, roleOf, textOf } from "./messages.js";
 import { middlewareSteps } from "./one-turn.js";
 import { readReply, toJsonText } from "./read-reply.js";
 import { createOpenRuns } from "./run-tree.js";
 import { TurnLogger } from "./turn-logger.js";
-import { currentNote, extendNote, type TurnNote } from "./turn-note.js";
+import { currentNote, extendNote, later, type TurnNote } from "./turn-note.js";
 
 const HEADING = "Corrections from human reviewers. Where they apply, trust them over what you know:";
 
@@ -62,16 +62,17 @@ export class AgentTurns {
     callModel: (request: Request) => Result | PromiseLike<Result>,
   ): Promise<Result> {
     const { call, namespace } = this.#readConfig(request.runtime);
-    const note = currentNote(request.state.messages);
-    if (!note) return callModel(request);
+    const saved = currentNote(request.state.messages);
+    if (!saved) return callModel(request);
 
-    const key = keyOf(note, call);
+    const key = keyOf(saved, call);
     const known = this.#open.get(key);
     // The same message may be sent again as a new turn, which must see new corrections.
-    const isSameTurn = known && (note.memory_ids !== undefined || known.namespace === namespace);
+    const isSameTurn = known && (known.namespace === namespace || !isFromUser(request.state.messages.at(-1)));
     const turn = isSameTurn
       ? known
-      : { namespace, note, ...(await this.#search(note, call, request.runtime)) };
+      : { namespace, note: saved, ...(await this.#search(saved, call, request.runtime)) };
+    const note = later(turn.note, saved);
     this.#open.set(key, turn);
 
     const steps = middlewareSteps(this.#settings.loop);
@@ -95,21 +96,12 @@ export class AgentTurns {
       const key = saved ? keyOf(saved, call) : "";
       const turn = this.#open.get(key);
       this.#open.delete(key);
-      // Middleware that rewrites a reply drops its note, which makes the saved one the older.
-      const note = turn && (turn.note.latency_ms ?? -1) >= (saved?.latency_ms ?? 0) ? turn.note : saved;
+      const note = saved && later(turn?.note, saved);
       // Without a model call, the question may not have passed redaction.
-      if (note && note.memory_ids === undefined) return;
+      if (note?.model_calls === 0) return;
 
-      const {
-        question,
-        structured,
-        signals = {},
-        model,
-        latency_ms,
-        token_usage,
-        tools,
-        memory_ids,
-      } = note ?? {};
+      const { question, structured, signals = {} } = note ?? {};
+      const { model, latency_ms, token_usage, tools, memory_ids } = note ?? {};
       const answer = structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1));
       const details = { model, latency_ms, token_usage, tools, memory_ids };
       this.#logger.log({ question, answer, memories: turn?.memories ?? [], call, signals, details });

@@ -10,6 +10,7 @@ import { addUsage, readReply, type TokenUsage } from "./read-reply.js";
 export interface TurnNote {
   message_id?: string;
   question: string;
+  model_calls: number;
   memory_ids?: string[];
   tools?: string[];
   model?: string;
@@ -27,7 +28,14 @@ export function currentNote(messages: BaseMessage[]): TurnNote | undefined {
   const message = messages.findLast((candidate) => noteOn(candidate) ?? isFromUser(candidate));
   if (!message) return undefined;
   const text = textOf(message);
-  return noteOn(message) ?? { message_id: message.id, question: text.trim() ? text : NO_TEXT };
+  return (
+    noteOn(message) ?? { message_id: message.id, question: text.trim() ? text : NO_TEXT, model_calls: 0 }
+  );
+}
+
+/** Middleware that rewrites a reply drops its note, which leaves an older one in the saved state. */
+export function later(remembered: TurnNote | undefined, saved: TurnNote): TurnNote {
+  return remembered && remembered.model_calls > saved.model_calls ? remembered : saved;
 }
 
 function noteOn(message: BaseMessage | undefined): TurnNote | undefined {
@@ -50,6 +58,7 @@ export function extendNote(
     .filter((name) => !structured && !/^extract-\d+$/.test(name));
   const extended: TurnNote = {
     ...note,
+    model_calls: note.model_calls + 1,
     memory_ids: [...new Set([...(note.memory_ids ?? []), ...memoryIds])],
     tools: [...new Set([...(note.tools ?? []), ...tools])],
     model: reply.model,

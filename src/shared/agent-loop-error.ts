@@ -19,6 +19,7 @@ interface Details {
   code?: AgentLoopErrorCode;
   status?: number;
   body?: string;
+  retryAfterMs?: number;
   cause?: unknown;
 }
 
@@ -30,12 +31,18 @@ export class AgentLoopError extends Error {
   readonly status: number;
   /** The reply's text, or `""`. */
   readonly body: string;
+  /** How long the service asked callers to wait, if it did. */
+  readonly retryAfterMs: number | undefined;
 
-  constructor(message: string, { code = "request_failed", status = 0, body = "", cause }: Details = {}) {
+  constructor(
+    message: string,
+    { code = "request_failed", status = 0, body = "", retryAfterMs, cause }: Details = {},
+  ) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.status = status;
     this.body = body;
+    this.retryAfterMs = retryAfterMs;
     Object.defineProperty(this, marker, { value: true });
   }
 

@@ -23,6 +23,10 @@ export function invalidInput(message: string): AgentLoopError {
   return new AgentLoopError(message, { code: "invalid_input", status: 422 });
 }
 
+export function refuseInput(message: string): never {
+  throw invalidInput(message);
+}
+
 type Fields<Shape extends Record<string, z.ZodType>> = { [Key in keyof Shape]?: z.output<Shape[Key]> };
 
 /** Keeps the valid fields of `source` and names each of the others, so that one mistake costs one field. */
