@@ -42,8 +42,12 @@ import { expiryTime, queueTurn, requirePending, resolveTurn } from "./turns.js";
 /** A database that hangs must not fill the memory with turns. */
 const MAX_UNWRITTEN_TURNS = 10_000;
 
-/** The store and catalogue of each loop, for the command. They are not part of the public entry. */
-export const internals = new WeakMap<LocalAgentLoop, { store: Store; catalogue: Catalogue }>();
+type Internals = { store: Store; catalogue: Catalogue };
+
+const internals = new WeakMap<LocalAgentLoop, Internals>();
+
+/** For the server. It is not part of the public entry. */
+export const internalsOf = (loop: LocalAgentLoop): Internals => internals.get(loop) as Internals;
 
 /** AgentLoop inside your process: search, the review queue and its methods. Each method rejects on failure. */
 export class LocalAgentLoop implements Loop {

@@ -1,0 +1,92 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { Hono, type MiddlewareHandler } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { HTTPException } from "hono/http-exception";
+import { secureHeaders } from "hono/secure-headers";
+import type { ContentfulStatusCode } from "hono/utils/http-status";
+import { internalsOf, type LocalAgentLoop } from "../local/local-agent-loop.js";
+import { AgentLoopError } from "../shared/agent-loop-error.js";
+import { createReporter } from "../shared/reporter.js";
+import { feedbackRoutes } from "./feedback-routes.js";
+import { protocolRoutes } from "./protocol-routes.js";
+import { reviewRoutes } from "./review-routes.js";
+
+const MAX_BODY_BYTES = 2 * 1024 * 1024;
+
+const PAGE_FILES = [
+  ["/", "index.html", "text/html"],
+  ["/page.js", "page.js", "text/javascript"],
+  ["/page.css", "page.css", "text/css"],
+] as const;
+
+/**
+ * The key travels in a header and never in a cookie, and no reply allows another origin. So a
+ * foreign site in the reviewer's browser has nothing to ride on, even if it rebinds its DNS name.
+ */
+export function createApp(loop: LocalAgentLoop, secrets: { key: string; feedbackSecret: string }): Hono {
+  const app = new Hono();
+  const [none, self] = [["'none'"], ["'self'"]];
+  app.use(
+    secureHeaders({
+      contentSecurityPolicy: {
+        defaultSrc: none,
+        baseUri: none,
+        frameAncestors: none,
+        scriptSrc: self,
+        styleSrc: self,
+        connectSrc: self,
+        formAction: self,
+        imgSrc: ["data:"],
+      },
+      referrerPolicy: "same-origin",
+      strictTransportSecurity: false,
+      xFrameOptions: "DENY",
+    }),
+    async (context, next) => {
+      context.header("Cache-Control", "no-store");
+      await next();
+    },
+  );
+  for (const path of ["/v1/*", "/review/*"]) app.use(path, requireKey(secrets.key));
+  app.use(
+    bodyLimit({
+      maxSize: MAX_BODY_BYTES,
+      onError: (context) =>
+        context.json({ error: `The body is too large: the limit is ${MAX_BODY_BYTES} bytes.` }, 413),
+    }),
+  );
+
+  app.route("/v1", protocolRoutes(loop));
+  app.route("/review", reviewRoutes(loop));
+  app.route("/feedback", feedbackRoutes(loop, secrets.feedbackSecret));
+  app.get("/health", async (context) => {
+    await internalsOf(loop).store.read((tables) => tables.setting("format"));
+    return context.json({ status: "ok" });
+  });
+  for (const [path, name, type] of PAGE_FILES) {
+    const content = readFileSync(new URL(`page/${name}`, import.meta.url), "utf8");
+    app.get(path, (context) => context.body(content, 200, { "Content-Type": `${type}; charset=utf-8` }));
+  }
+
+  app.notFound((context) => context.json({ error: "There is no such route." }, 404));
+  app.onError((error, context) => {
+    const status = error instanceof AgentLoopError || error instanceof HTTPException ? error.status : 0;
+    if (status) return context.json({ error: error.message }, status as ContentfulStatusCode);
+    createReporter(loop)("store_failed", `A request failed. ${error.message}`);
+    // Clients keep a turn and try again after a 5xx.
+    return context.json({ error: "The server could not do this; its log has the cause." }, 503);
+  });
+  return app;
+}
+
+function requireKey(key: string): MiddlewareHandler {
+  // Hashing first gives equal lengths, so the comparison's time says nothing about the key.
+  const hash = (text: string): Buffer => createHash("sha256").update(text).digest();
+  const expected = hash(key);
+  return async (context, next) => {
+    const given = /^Bearer +(.+)$/i.exec(context.req.header("Authorization") ?? "")?.[1] ?? "";
+    if (timingSafeEqual(hash(given), expected)) return next();
+    return context.json({ error: "The API key is missing or wrong." }, 401, { "WWW-Authenticate": "Bearer" });
+  };
+}

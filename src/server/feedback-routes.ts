@@ -1,0 +1,78 @@
+import { timingSafeEqual } from "node:crypto";
+import { type Context, Hono } from "hono";
+import { html } from "hono/html";
+import { LRUCache } from "lru-cache";
+import type { LocalAgentLoop } from "../local/local-agent-loop.js";
+import { type FeedbackFields, feedbackSignature } from "../shared/feedback-signature.js";
+
+const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
+const CLOCK_SKEW_SECONDS = 5 * 60;
+
+type Markup = ReturnType<typeof html>;
+
+/** The thumbs page for end users. Mail scanners and previews open links, so only a POST records. */
+export function feedbackRoutes(loop: LocalAgentLoop, secret: string): Hono {
+  /** Pressing twice must not push a turn up the queue. */
+  const counted = new LRUCache<string, Promise<unknown>>({ max: 10_000 });
+
+  return new Hono().on(["GET", "POST"], "/", async (context) => {
+    const { q = "", a = "", u = "", s = "", t = "", sig = "" } = context.req.query();
+    const fields = { q, a, u, s, t: Number(t) };
+    const age = Date.now() / 1000 - fields.t;
+    if (!/^\d+$/.test(t) || !(await isSigned(secret, fields, sig)) || age < -CLOCK_SKEW_SECONDS) {
+      return context.html(page("This link is not valid", html`<p>Check that it was copied whole.</p>`), 403);
+    }
+    if (age > LIFETIME_SECONDS)
+      return context.html(page("This link has expired", html`<p>Links last 30 days.</p>`), 410);
+    if (context.req.method !== "POST") return context.html(page("Was this answer right?", ballot(fields)));
+
+    if (isFromAnotherSite(context))
+      return context.json({ error: "Feedback must come from its own page." }, 403);
+    const vote = new URLSearchParams(await context.req.text()).get("vote");
+    if (vote !== "up" && vote !== "down") return context.json({ error: "`vote` must be up or down." }, 422);
+    const options = { user_id: u, session_id: s, signals: { [`thumbs_${vote}`]: true } };
+    const logged = counted.get(sig + vote) ?? loop.logTurn(q, a, options);
+    counted.set(sig + vote, logged);
+    await logged.catch((error) => {
+      counted.delete(sig + vote);
+      throw error;
+    });
+    return context.html(page("Thank you", html`<p>Your feedback was recorded.</p>`));
+  });
+}
+
+async function isSigned(secret: string, fields: FeedbackFields, given: string): Promise<boolean> {
+  if (!/^[\da-f]{64}$/.test(given)) return false;
+  const valid = [
+    await feedbackSignature(secret, fields),
+    await feedbackSignature(secret, fields, "unescaped"),
+  ];
+  return valid.some((signature) => timingSafeEqual(Buffer.from(signature), Buffer.from(given)));
+}
+
+function isFromAnotherSite({ req }: Context): boolean {
+  const [site, origin] = [req.header("Sec-Fetch-Site"), req.header("Origin")];
+  if (site) return site !== "same-origin";
+  return (
+    origin !== undefined &&
+    origin.replace(/^https?:\/\//, "") !== (req.header("X-Forwarded-Host") ?? req.header("Host"))
+  );
+}
+
+function ballot({ q, a }: FeedbackFields): Markup {
+  return html`<h2>Question</h2><p class="text" dir="auto">${q}</p>
+    <h2>Answer</h2><p class="text quote" dir="auto">${a}</p>
+    <form method="post" class="row">
+      <button name="vote" value="up">👍 Yes</button>
+      <button name="vote" value="down">👎 No</button>
+    </form>`;
+}
+
+function page(title: string, content: Markup): Markup {
+  return html`<!doctype html>
+    <html lang="en">
+      <meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+      <title>${title}</title><link rel="icon" href="data:,"><link rel="stylesheet" href="page.css">
+      <main class="card narrow"><h1>${title}</h1>${content}</main>
+    </html>`;
+}

@@ -1,0 +1,33 @@
+const KEY = "agentloop-key";
+
+export const isSignedIn = (): boolean => localStorage.getItem(KEY) !== null;
+
+export function signIn(key: string): void {
+  // Anything else could not be sent in a header.
+  localStorage.setItem(KEY, key.replace(/[^!-~]/g, ""));
+}
+
+export function signOut(reason = ""): void {
+  localStorage.removeItem(KEY);
+  dispatchEvent(new CustomEvent("signedout", { detail: reason }));
+}
+
+/** Paths are relative, so that the page also works behind a proxy's prefix. */
+export async function api<Reply>(method: string, path: string, body?: object): Promise<Reply> {
+  const response = await fetch(path, {
+    method,
+    headers: { Authorization: `Bearer ${localStorage.getItem(KEY)}`, "Content-Type": "application/json" },
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(40_000),
+  }).catch(() => {
+    throw new Error("The server cannot be reached.");
+  });
+  if (response.status === 401) signOut("The server did not accept that key.");
+  const reply = await response.json().catch(() => ({}));
+  if (!response.ok) throw new Error(reply.error ?? `The server answered HTTP ${response.status}.`);
+  return reply;
+}
+
+export function withQuery(path: string, values: Record<string, string | number>): string {
+  return `${path}?${new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]))}`;
+}

@@ -1,0 +1,56 @@
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+
+const TYPING_PAUSE_MS = 120;
+
+/** Loads again when `inputs` change, and shows the last result meanwhile. A slow, older reply is dropped. */
+export function useLoaded<Data>(
+  load: () => Promise<Data>,
+  inputs: unknown[],
+): { data?: Data; error?: string } {
+  const [state, setState] = useState<{ data?: Data; error?: string }>({});
+  const identity = JSON.stringify(inputs);
+  const lastAskedAt = useRef(0);
+  useEffect(() => {
+    let isCurrent = true;
+    const run = (): Promise<unknown> =>
+      load().then(
+        (data) => isCurrent && setState({ data }),
+        (error) => isCurrent && setState(({ data }) => ({ data, error: error.message })),
+      );
+    const timer = setTimeout(
+      run,
+      Date.now() - lastAskedAt.current < 4 * TYPING_PAUSE_MS ? TYPING_PAUSE_MS : 0,
+    );
+    lastAskedAt.current = Date.now();
+    return () => {
+      isCurrent = false;
+      clearTimeout(timer);
+    };
+  }, [identity]);
+  return state;
+}
+
+/** Single-key shortcuts. They rest while the reviewer types or a dialog is open. */
+export function useKeys(actions: Record<string, () => unknown>): void {
+  useLayoutEffect(() => {
+    const listener = (event: KeyboardEvent): void => {
+      const target = event.target as HTMLElement;
+      if (document.querySelector("dialog[open]")) return;
+      if (event.key === "Escape") target.blur();
+      const action = actions[event.key];
+      if (
+        !action ||
+        event.ctrlKey ||
+        event.metaKey ||
+        event.altKey ||
+        target.matches("input, textarea, select")
+      )
+        return;
+      event.preventDefault();
+      // A key held down may scroll the list, but must not empty it.
+      if (!event.repeat || "jk".includes(event.key)) action();
+    };
+    addEventListener("keydown", listener);
+    return () => removeEventListener("keydown", listener);
+  });
+}

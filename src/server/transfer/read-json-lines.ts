@@ -1,0 +1,17 @@
+import { isRecord } from "../../shared/is-record.js";
+import { parseOrKeep } from "./cells.js";
+import { columnsOf, type Row } from "./columns.js";
+
+export function readJsonLines(text: string, ignored: Set<string>): Row[] {
+  return text.split(/\r\n?|\n/).flatMap((json, index): Row[] => {
+    if (json.trim() === "") return [];
+    const record = parseOrKeep(json);
+    if (!isRecord(record)) return [{ line: index + 1, problem: "it is not one JSON object" }];
+    const columns = columnsOf(Object.keys(record));
+    const fields = Object.entries(record).flatMap(([name, value], position) => {
+      if (!columns[position]) ignored.add(name);
+      return columns[position] && value !== null && value !== "" ? [[columns[position], value]] : [];
+    });
+    return [{ line: index + 1, fields: Object.fromEntries(fields) }];
+  });
+}
