@@ -1,19 +1,11 @@
-import { isRecord } from "../shared/is-record.js";
 import type { Exchange } from "./build-turn.js";
-import { questionIn, roleOf, textOf } from "./messages.js";
+import { roleOf, textOf } from "./messages.js";
 import type { FinishedCall } from "./model-call.js";
 import type { Prompt } from "./read-prompt.js";
 import { readReply, toJsonText } from "./read-reply.js";
 
 const MAX_CALLS = 100;
-const QUESTION_KEYS = ["messages", "question", "input", "query"];
 const ANSWER_KEYS = ["answer", "output", "response", "generation"];
-
-/** The question in a graph's input. */
-export function askedIn(input: unknown): string | undefined {
-  if (!isRecord(input)) return undefined;
-  return QUESTION_KEYS.map((key) => questionIn(input[key])).find((question) => question?.trim());
-}
 
 /** Collects the model calls of one run of a graph or agent. Only its end shows which of them answered the user. */
 export class GraphTurn {

@@ -4,6 +4,7 @@ import { isRecord } from "../shared/is-record.js";
 /** Stands for a question or answer that has only images, or nothing at all. */
 export const NO_TEXT = "(no text)";
 
+const QUESTION_KEYS = ["messages", "question", "input", "query"];
 const ROLES: Record<string, string> = { human: "user", ai: "assistant", developer: "system" };
 
 export function roleOf(message: unknown): string | undefined {
@@ -48,6 +49,12 @@ export function questionIn(value: unknown): string | undefined {
   return (
     textOf({ content: value }) || (value.every((item) => contentOf(item) !== undefined) ? "" : undefined)
   );
+}
+
+/** The question in an input object. */
+export function askedIn(input: unknown): string | undefined {
+  if (!isRecord(input)) return undefined;
+  return QUESTION_KEYS.map((key) => questionIn(input[key])).find((question) => question?.trim());
 }
 
 function declaredRole(message: Record<string, unknown>): unknown {

@@ -1,5 +1,4 @@
 import type { ChatGeneration, LLMResult } from "@langchain/core/outputs";
-import { isRecord } from "../shared/is-record.js";
 import type { Exchange } from "./build-turn.js";
 import type { CallOptions } from "./call-options.js";
 import type { Match } from "./match-injection.js";
@@ -23,10 +22,26 @@ export interface FinishedCall {
   result: LLMResult;
 }
 
-export function answersByTool(extraParams: Record<string, unknown> | undefined): boolean {
-  const format = isRecord(extraParams?.options) ? extraParams.options.ls_structured_output_format : undefined;
+interface CallParameters {
+  options?: { tools?: unknown; ls_structured_output_format?: { kwargs?: { method?: unknown } } };
+  invocation_params?: {
+    tool_choice?: { type?: unknown };
+    tools?: Array<OpenAiFunction & { function?: OpenAiFunction }>;
+  };
+}
+
+type OpenAiFunction = { description?: unknown; parameters?: { description?: unknown } };
+
+export function answersByTool({ options, invocation_params: sent }: CallParameters = {}): boolean {
+  const format = options?.ls_structured_output_format;
   // With a JSON method the answer is text, and tool calls are real ones.
-  return isRecord(format) && !/json/i.test(String(isRecord(format.kwargs) ? format.kwargs.method : ""));
+  if (format) return !/json/i.test(String(format.kwargs?.method));
+  // In a streamed chain ChatOpenAI hides that mark. Its stand-in tool is forced, and has no description of its own.
+  const [tool, another] = sent?.tool_choice?.type === "function" && !options?.tools ? (sent.tools ?? []) : [];
+  const definition = tool?.function ?? tool;
+  return (
+    definition !== undefined && !another && definition.description === definition.parameters?.description
+  );
 }
 
 export function finishCall(started: StartedCall, result: LLMResult, runId: string): FinishedCall {

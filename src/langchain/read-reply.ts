@@ -41,10 +41,14 @@ export function readReply(message: unknown, info?: Fields): ModelReply {
   const refusal =
     text(details.refusal) ?? text(records(fields.content).find(({ type }) => type === "refusal")?.refusal);
 
+  const calls = [...records(fields.tool_calls), ...records(fields.invalid_tool_calls)];
+  // ChatOpenAI drops a chat completion's `refusal`, which leaves a reply that stopped with nothing in it.
+  const isEmptied = finish_reason === "stop" && fields.content?.toString() === "" && calls.length === 0;
+
   const signals: Signals = {};
   if (reasons.some((reason) => CUT_OFF.test(text(reason) ?? ""))) signals.truncated = true;
-  if (refusal || reasons.some((reason) => REFUSED.test(text(reason) ?? ""))) signals.refusal = true;
-  const calls = [...records(fields.tool_calls), ...records(fields.invalid_tool_calls)];
+  if (refusal || isEmptied || reasons.some((reason) => REFUSED.test(text(reason) ?? "")))
+    signals.refusal = true;
   return {
     id: text(fields.id),
     text: textOf(message) || (refusal ?? ""),

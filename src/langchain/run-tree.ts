@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { askedIn, GraphTurn } from "./graph-turn.js";
+import { GraphTurn } from "./graph-turn.js";
 import { type Injection, injectionThatMade, link } from "./injections.js";
+import { askedIn } from "./messages.js";
 
 /** A stream that is left early never reports its end, so open runs are bounded. */
 const MAX_OPEN_RUNS = 10_000;

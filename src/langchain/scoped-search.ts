@@ -4,7 +4,7 @@ import { createReporter } from "../shared/reporter.js";
 import { idSchema } from "../shared/schemas.js";
 import { readCallOptions } from "./call-options.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
-import { questionIn } from "./messages.js";
+import { askedIn, questionIn } from "./messages.js";
 
 /** The options of the retriever and the tool. */
 export interface ScopedSearchOptions extends SearchingOptions {
@@ -20,7 +20,8 @@ export function scopedSearch(
   config: RunnableConfig,
 ): Promise<Memory[]> {
   const report = createReporter(settings.loop, settings.onError);
-  const query = questionIn(input);
+  // `asTool` with an object schema passes the object on.
+  const query = questionIn(input) ?? askedIn(input);
   if (query === undefined)
     report("invalid_input", "The query is neither text nor a message, so nothing was searched.");
   const call = readCallOptions(config.metadata, report);
