@@ -1,0 +1,56 @@
+// Child processes import the built package by its name, as users do.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join, resolve } from "node:path";
+import { onTestFinished, vi } from "vitest";
+import { scratch } from "./helpers.js";
+
+export function startNode(args: string[], env = {}) {
+  const child = spawn(process.execPath, ["--no-warnings", ...args], { env: { ...process.env, ...env } });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) {
+    child[name].setEncoding("utf8").on("data", (text) => {
+      output[name] += text;
+    });
+  }
+  const ended = once(child, "close").then(([code]) => ({ code, ...output }));
+  const stop = (signal) => {
+    child.kill(signal);
+    return ended;
+  };
+  onTestFinished(async () => void (await stop("SIGKILL")));
+  const printed = (pattern: RegExp) =>
+    vi.waitFor(
+      () => {
+        const match = pattern.exec(output.stdout);
+        if (!match) throw new Error(`Not printed: ${pattern}\n${output.stdout}${output.stderr}`);
+        return match;
+      },
+      { timeout: 30_000, interval: 20 },
+    );
+  return { ended, printed, stop, output };
+}
+
+export const startScript = (code: string, env = {}, flags: string[] = []) =>
+  startNode([...flags, "--input-type=module", "--eval", code], env);
+
+export const startCommand = (args: string[], env = {}) => startNode([resolve("dist/cli.js"), ...args], env);
+
+export async function startServer({
+  database = join(scratch(), "loop.db"),
+  args = [] as string[],
+  env = {},
+} = {}) {
+  const command = startCommand(["serve", "--port", "0", "--database", database, ...args], env);
+  const [, url, key, link] = await command.printed(
+    /BASE_URL=(\S+)\s+\S* ?AGENTLOOP_API_KEY=(\S+)[\s\S]*(http\S+)\n/,
+  );
+  const call = (path, body?, init: any = {}) =>
+    fetch(url + path, {
+      method: body === undefined ? "GET" : "POST",
+      body: typeof body === "object" ? JSON.stringify(body) : body,
+      headers: { Authorization: `Bearer ${key}` },
+      ...init,
+    });
+  return { ...command, url, key, link, database, call };
+}
