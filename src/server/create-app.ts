@@ -1,7 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { Hono, type MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { HTTPException } from "hono/http-exception";
 import { secureHeaders } from "hono/secure-headers";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
@@ -11,8 +10,6 @@ import { createReporter } from "../shared/reporter.js";
 import { feedbackRoutes } from "./feedback-routes.js";
 import { protocolRoutes } from "./protocol-routes.js";
 import { reviewRoutes } from "./review-routes.js";
-
-const MAX_BODY_BYTES = 2 * 1024 * 1024;
 
 const PAGE_FILES = [
   ["/", "index.html", "text/html"],
@@ -49,13 +46,6 @@ export function createApp(loop: LocalAgentLoop, secrets: { key: string; feedback
     },
   );
   for (const path of ["/v1/*", "/review/*"]) app.use(path, requireKey(secrets.key));
-  app.use(
-    bodyLimit({
-      maxSize: MAX_BODY_BYTES,
-      onError: (context) =>
-        context.json({ error: `The body is too large: the limit is ${MAX_BODY_BYTES} bytes.` }, 413),
-    }),
-  );
 
   app.route("/v1", protocolRoutes(loop));
   app.route("/review", reviewRoutes(loop));

@@ -4,6 +4,7 @@ import { html } from "hono/html";
 import { LRUCache } from "lru-cache";
 import type { LocalAgentLoop } from "../local/local-agent-loop.js";
 import { type FeedbackFields, feedbackSignature } from "../shared/feedback-signature.js";
+import { readText } from "./read-body.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
 const CLOCK_SKEW_SECONDS = 5 * 60;
@@ -28,7 +29,7 @@ export function feedbackRoutes(loop: LocalAgentLoop, secret: string): Hono {
 
     if (isFromAnotherSite(context))
       return context.json({ error: "Feedback must come from its own page." }, 403);
-    const vote = new URLSearchParams(await context.req.text()).get("vote");
+    const vote = new URLSearchParams(await readText(context)).get("vote");
     if (vote !== "up" && vote !== "down") return context.json({ error: "`vote` must be up or down." }, 422);
     const options = { user_id: u, session_id: s, signals: { [`thumbs_${vote}`]: true } };
     const logged = counted.get(sig + vote) ?? loop.logTurn(q, a, options);

@@ -1,15 +1,38 @@
+import { finished } from "node:stream";
+import type { HttpBindings } from "@hono/node-server";
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { isRecord } from "../shared/is-record.js";
 
+const MAX_BYTES = 2 * 1024 * 1024;
 const MAX_DEPTH = 64;
+
+function refuse(message: string, status: 400 | 413 = 400): never {
+  throw new HTTPException(status, { message });
+}
+
+/** Hono's own limit stops reading, which breaks the connection before the client has seen the cause. */
+export async function readText(context: Context): Promise<string> {
+  const tooLarge = `The body is too large: the limit is ${MAX_BYTES} bytes.`;
+  if (Number(context.req.header("Content-Length")) > MAX_BYTES) refuse(tooLarge, 413);
+  const { incoming } = context.env as HttpBindings;
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  const isWhole = await new Promise<boolean>((resolve) => {
+    incoming.on("data", (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes > MAX_BYTES) resolve(false);
+      else chunks.push(chunk);
+    });
+    finished(incoming, (error) => resolve(!error));
+  });
+  if (bytes > MAX_BYTES) refuse(tooLarge, 413);
+  return isWhole ? new TextDecoder().decode(Buffer.concat(chunks)) : refuse("The body ended early.");
+}
 
 /** A JSON object. `Body` is the caller's claim, which the loop's methods go on to check. */
 export async function readBody<Body = Record<string, unknown>>(context: Context): Promise<Body> {
-  const refuse = (message: string): never => {
-    throw new HTTPException(400, { message });
-  };
-  const text = await context.req.text().catch(() => refuse("The body ended early."));
+  const text = await readText(context);
   if (nestsTooDeeply(text)) refuse(`The body is nested too deeply: the limit is ${MAX_DEPTH} levels.`);
   let body: unknown;
   try {

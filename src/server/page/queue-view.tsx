@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { QueuePage, QueueTurn } from "../review-types.js";
 import { api, withQuery } from "./api.js";
 import { hasDraft } from "./correction-form.js";
@@ -13,13 +13,16 @@ const POLL_MS = 5_000;
 export function QueueView({ changes }: { changes: Changes }): JSX.Element {
   const [filter, setFilter] = useState({ text: "", signal: "", tag: "", offset: 0 });
   const [chosen, setChosen] = useState<{ turn?: QueueTurn; index: number }>({ index: 0 });
-  const [resolved, setResolved] = useState<{ id: string; data?: QueuePage }>();
-  const { data, error } = useLoaded(
-    () => api<QueuePage>("GET", withQuery("review/turns", { ...filter, limit: PAGE_SIZE })),
-    [filter, changes.version],
-  );
-  // Until the list is loaded again, a second key press must not hit the turn that was just resolved.
-  const turns = data?.turns.filter(({ turn_id }) => resolved?.data !== data || turn_id !== resolved.id) ?? [];
+  const [resolved, setResolved] = useState<Record<string, number>>({});
+  const { data, error } = useLoaded(async () => {
+    const askedAt = performance.now();
+    return {
+      askedAt,
+      ...(await api<QueuePage>("GET", withQuery("review/turns", { ...filter, limit: PAGE_SIZE }))),
+    };
+  }, [filter, changes.version]);
+  // Until the list is loaded again, a quick key press must not hit a turn that was just resolved.
+  const turns = data?.turns.filter(({ turn_id }) => (resolved[turn_id] ?? 0) <= data.askedAt) ?? [];
   const listed = turns.find(({ turn_id }) => turn_id === chosen.turn?.turn_id);
   // A turn with a half-written correction stays open even if it leaves the list.
   const drafted = chosen.turn && hasDraft(chosen.turn.turn_id) ? chosen.turn : undefined;
@@ -34,13 +37,13 @@ export function QueueView({ changes }: { changes: Changes }): JSX.Element {
   useKeys({ j: () => choose(index + 1), k: () => choose(index - 1) });
 
   const current = useRef<HTMLButtonElement>(null);
-  useEffect(() => {
+  useLayoutEffect(() => {
     // Pinned by id, so that a new arrival does not swap the turn under the reviewer's hands.
-    if (turn && turn.turn_id !== chosen.turn?.turn_id) choose(index);
+    if (turn?.turn_id !== chosen.turn?.turn_id || index !== chosen.index) choose(index);
     if (data?.turns.length === 0 && filter.offset > 0 && data.total <= filter.offset)
       narrow({ offset: filter.offset - PAGE_SIZE });
   });
-  useEffect(() => current.current?.scrollIntoView({ block: "nearest" }), [turn?.turn_id]);
+  useEffect(() => void current.current?.scrollIntoView({ block: "nearest" }), [turn?.turn_id]);
   useEffect(() => {
     const timer = setInterval(() => document.hidden || changes.refresh(), POLL_MS);
     return () => clearInterval(timer);
@@ -102,7 +105,7 @@ export function QueueView({ changes }: { changes: Changes }): JSX.Element {
           key={turn.turn_id}
           turn={turn}
           changes={changes}
-          onResolved={() => setResolved({ id: turn.turn_id, data })}
+          onResolved={() => setResolved({ ...resolved, [turn.turn_id]: performance.now() })}
         />
       ) : (
         <p class="pane muted">{data && "No turn matches these filters."}</p>
