@@ -1,0 +1,207 @@
+import { FakeListChatModel } from "@langchain/core/utils/testing";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { headline } from "../support/chains.js";
+import { openLocal } from "../support/databases.js";
+import { annotation, listen, range } from "../support/helpers.js";
+import { startServer } from "../support/processes.js";
+import { startClient } from "../support/service.js";
+
+const executablePath = process.env.TEST_CHROMIUM;
+
+describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHROMIUM names", () => {
+  let browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({
+      executablePath,
+      args: ["--disable-background-networking", "--disable-component-update", "--disable-quic"],
+    });
+  });
+  afterAll(() => browser?.close());
+
+  async function open(prepare: any = () => {}) {
+    const server = await startServer();
+    const store = openLocal(server.database);
+    const { loop } = await startClient({ apiKey: server.key, feedbackSigningSecret: server.key }, server);
+    await prepare(loop);
+    const page = await browser.newPage();
+    const problems: string[] = [];
+    page.on("pageerror", (error) => problems.push(error.message));
+    page.on(
+      "request",
+      (request) => /^(data:|http:\/\/127\.0\.0\.1)/.test(request.url()) || problems.push(request.url()),
+    );
+    onTestFinished(async () => {
+      await page.close();
+      expect(problems).toEqual([]);
+    });
+    await page.goto(server.link);
+    const sees = (selector, text) =>
+      expect.poll(async () => (await page.locator(selector).allInnerTexts()).join("\n")).toMatch(text);
+    return { server, store, loop, page, sees, press: (key) => page.keyboard.press(key) };
+  }
+
+  test("the whole loop, by keyboard: wrong answer, correction, injected fact, contradiction caught", async () => {
+    const { loop, store, page, sees, press } = await open();
+    await sees("main", /Nothing to review[\s\S]*curl http/);
+    expect(page.url()).not.toContain("key");
+    const chain = headline(loop, new FakeListChatModel({ responses: ["At 8."] }));
+    await chain.invoke({ question: "When does the shop open?" });
+    await sees("article", /When does the shop open\?[\s\S]*At 8\./);
+
+    await press("c");
+    await page.keyboard.type("The shop opens at 9 and closes at dusk.");
+    for (const text of ["p", "c", "hours, shop", "ana"]) {
+      await press("Tab");
+      await page.keyboard.type(text);
+    }
+    await press("Control+Enter");
+    await sees("main", /Nothing to review/);
+    expect(await store.listMemories()).toMatchObject([
+      {
+        fact: "The shop opens at 9 and closes at dusk.",
+        rating: "partial",
+        root_cause: "context",
+        tags: ["hours", "shop"],
+        user_id: "ana",
+      },
+    ]);
+
+    await chain.invoke({ question: "what time does the shop open" });
+    await sees('[aria-label="Memories in the prompt"]', /opens at 9/);
+    await sees('[aria-label="Similar memories"]', /opens at 9[\s\S]*score 0\.\d\d/);
+  });
+
+  test("the queue is ranked, paged and filtered, and verdicts can be undone", async () => {
+    const { store, page, sees, press } = await open(async (loop) => {
+      for (const n of range(30))
+        await loop.logTurn(`question ${n}.`, "a", {
+          tags: n === 7 ? ["rare"] : [],
+          signals: { thumbs_down: n === 20 },
+        });
+    });
+    await sees("article h2", /^question 20/);
+    for (const [key, shown] of [
+      ["a", 0],
+      ["j", 1],
+      ["d", 2],
+      ["k", 0],
+      ["n", 27],
+      ["p", 0],
+    ]) {
+      await press(key);
+      await sees("article h2", `question ${shown}.`);
+    }
+    expect((await store.history()).map(({ action }) => action)).toEqual(["dismissed", "approved"]);
+    for (const count of [29, 30]) {
+      await press("u");
+      await sees(".filters", `${count} to review`);
+    }
+    for (const [label, value, shown] of [
+      ["Tag", "rare", /^question 7\.$/],
+      ["Signal", "thumbs_down", /^question 20\.$/],
+    ]) {
+      await page.getByLabel(label, { exact: true }).selectOption(value);
+      await sees(".turns strong", shown);
+      await page.getByLabel(label, { exact: true }).selectOption("");
+    }
+    await page.getByLabel("Search turns").fill("question 13");
+    await sees(".turns strong", /^question 13\.$/);
+  });
+
+  test("a draft survives a reload, and its writer is told when another reviewer was first", async () => {
+    const { store, page, sees, press } = await open((loop) => loop.logTurn("q", "a"));
+    await page.getByLabel("Correction").fill("My draft.");
+    await page.reload();
+    await page.getByLabel("Correction").focus();
+    await store.dismiss((await store.pendingTurns())[0].turn_id);
+    await press("Control+Enter");
+    await sees("output", /already resolved/);
+    await sees(".filters", /0 to review/);
+    expect(await page.getByLabel("Correction").inputValue()).toBe("My draft.");
+  });
+
+  test("memories can be tried, searched, edited, deleted and restored", async () => {
+    const { store, page, sees, press } = await open(async (loop) => {
+      await loop.annotate(annotation("What is the fee?", "Five."));
+      await loop.annotate(annotation("When do you open?", "At nine."));
+    });
+    await sees("main", /Nothing/);
+    await press("2");
+    await page.getByLabel("Try a question").fill("how high is the fee");
+    await sees(".side", /Five\.\s+score 0\.\d\d/);
+    await page.getByLabel("Search memories").fill("fee");
+    await sees("main", /1 found/);
+    await page.getByRole("button", { name: "Edit" }).click();
+    await page.getByLabel("Fact").fill("Six.");
+    await press("Control+Enter");
+    await sees(".side", /Six\./);
+    await page.getByRole("button", { name: "Delete" }).click();
+    await sees(".side", /Nothing would be injected/);
+    await page.getByRole("button", { name: "History" }).click();
+    await page.getByRole("button", { name: "Undo this" }).first().click();
+    await expect.poll(() => store.search("fee")).toMatchObject([{ fact: "Six." }]);
+  });
+
+  test("users' text stays text, controls have labels, and help and themes work", async () => {
+    const markup = '<img src=x onerror="document.title=1"><script>document.title=1</script>';
+    const { page, sees, press } = await open(async (loop) => {
+      const { memory_id } = await loop.annotate(annotation(markup, markup, { tags: [markup] }));
+      await loop.logTurn(markup, markup, {
+        tags: [markup],
+        signals: { [markup]: markup },
+        user_id: markup,
+        metadata: { memory_ids: [memory_id] },
+      });
+    });
+    for (const view of ["1", "2", "3"]) {
+      await press(view);
+      await sees(".fact", markup);
+      const unlabelled = await page.$$eval(
+        "input, select, textarea",
+        (all) => all.filter(({ labels }) => labels.length === 0).length,
+      );
+      expect([await page.locator("body img, body script").count(), unlabelled]).toEqual([0, 0]);
+    }
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await background();
+    await press("t");
+    expect(await background()).not.toBe(light);
+    await press("?");
+    await sees("dialog[open]", /Undo your last change/);
+  });
+
+  test("a wrong key leads to the sign-in form", async () => {
+    const { server, page, sees } = await open();
+    await page.goto(`${server.url}/#key=wrong`);
+    await sees("main", /did not accept/);
+    await page.getByLabel("API key").fill(server.key);
+    await page.getByRole("button", { name: "Sign in" }).click();
+    await sees("main", /Nothing to review/);
+  });
+
+  test("another site in the signed-in browser can neither read nor write, while a feedback link can", async () => {
+    const { server, store, loop, page, sees } = await open();
+    const link = await loop.feedbackUrl("q", "a");
+    await page.goto((await listen(({ response }) => response.end("Another site"))).url);
+    const read = await page.evaluate(
+      async ([url, feedback]) => {
+        const blind = { method: "POST", mode: "no-cors", credentials: "include" } as const;
+        await fetch(`${url}/v1/turns`, { ...blind, body: '{"question":"q","agent_response":"a"}' }).catch(
+          () => {},
+        );
+        await fetch(feedback, { ...blind, body: "vote=down" }).catch(() => {});
+        return fetch(`${url}/review/turns`, { credentials: "include" }).then(
+          () => "read",
+          () => "blocked",
+        );
+      },
+      [server.url, link],
+    );
+    expect([read, await store.pendingTurns()]).toEqual(["blocked", []]);
+    await page.goto(link);
+    await page.getByRole("button", { name: "No" }).click();
+    await sees("main", /Thank you/);
+    expect(await store.pendingTurns()).toMatchObject([{ signals: { thumbs_down: true } }]);
+  });
+});
