@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: "#dispatcher", replacement: source("client/dispatcher-node.ts") },
@@ -12,12 +12,14 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    // The install tests need the registry and other runtimes, so they run only when asked for.
+    include: [mode === "install" ? "test/install/*.test.ts" : "test/**/*.test.ts"],
+    exclude: ["**/node_modules", ...(mode === "install" ? [] : ["test/install"])],
     setupFiles: ["test/support/setup.ts"],
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    testTimeout: mode === "install" ? 900_000 : 60_000,
+    hookTimeout: mode === "install" ? 900_000 : 60_000,
     expect: { requireAssertions: true, poll: { timeout: 15_000 } },
     restoreMocks: true,
     unstubEnvs: true,
   },
-});
+}));

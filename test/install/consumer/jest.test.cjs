@@ -1,0 +1,13 @@
+const { FakeListChatModel } = require("@langchain/core/utils/testing");
+const { AgentLoop } = require("agentloop-langchain");
+const { LocalAgentLoop } = require("agentloop-langchain/local");
+const { askHeadline } = require("./headline.js");
+
+test.each([AgentLoop, LocalAgentLoop])("a chain runs on %p", async (Loop) => {
+  const loop = new Loop();
+  const onTurn = jest.fn();
+  await askHeadline(new FakeListChatModel({ responses: ["An answer."] }), { loop, onTurn });
+  await loop.close();
+  await new Promise((resolve) => setTimeout(resolve));
+  expect(onTurn.mock.calls).toMatchObject([[{ question: "What is the limit?" }, { status: "pending" }]]);
+});

@@ -1,0 +1,206 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { buildSync } from "esbuild";
+import { Miniflare } from "miniflare";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { scratch } from "../support/helpers.js";
+import { startProvider } from "../support/provider.js";
+import { faults, KEY, startService } from "../support/service.js";
+import { createProject, install, run, tool, typeCheck } from "./project.js";
+
+const NEWEST = ["@langchain/core@1", "@langchain/openai@~1.5.8"];
+const TURN = {
+  question: "What is the limit?",
+  agent_response: "An answer.",
+  user_id: "u_42",
+  metadata: { memory_ids: ["m1"] },
+};
+
+const root = mkdtempSync(join(tmpdir(), "agentloop-install-"));
+let tarball;
+let packed;
+
+beforeAll(async () => {
+  const { stdout } = await run(".", "npm", [
+    "pack",
+    "--json",
+    "--foreground-scripts=false",
+    "--pack-destination",
+    root,
+  ]);
+  [packed] = JSON.parse(stdout);
+  tarball = join(root, packed.filename);
+});
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+async function startBackends(script?) {
+  const service = Object.assign(await startService(), { memories: [{ id: "m1", fact: "It is 5." }] });
+  const provider = await startProvider("openai", script);
+  const env = {
+    AGENTLOOP_API_KEY: KEY,
+    AGENTLOOP_BASE_URL: service.url,
+    OPENAI_API_KEY: "none",
+    OPENAI_BASE_URL: provider.url,
+  };
+  return { service, provider, env };
+}
+
+async function expectChainToRun(project, command, ...args) {
+  const { service, provider, env } = await startBackends();
+  const { stdout, stderr } = await run(project, command, args, env);
+  expect([stdout, provider.requests[0].userText]).toEqual([
+    "An answer. It is 5. - It is 5.\n",
+    "- It is 5.\nWhat is the limit?",
+  ]);
+  expect(stderr).not.toContain("agentloop");
+  expect(service.turns).toMatchObject([TURN]);
+}
+
+const bytesIn = (directory) =>
+  readdirSync(directory, { recursive: true }).reduce((sum, name) => {
+    const entry = statSync(join(directory, String(name)));
+    return sum + (entry.isFile() ? entry.size : 0);
+  }, 0);
+
+describe("the tarball", () => {
+  test("holds only what users need", () => {
+    const outside = packed.files
+      .map(({ path }) => path)
+      .filter((path) => !/^dist\/.*\.(c?js|d\.c?ts|css|html|txt)$/.test(path));
+    expect(outside.sort()).toEqual(["LICENSE", "README.md", "package.json"]);
+  });
+
+  test("passes publint and arethetypeswrong", async () => {
+    expect((await run(root, tool("publint"), ["run", tarball, "--strict"])).stdout).toContain("All good");
+    expect((await run(root, tool("attw"), [tarball])).stdout).toContain("No problems found");
+  });
+
+  test("adds under 8 MB to core, and runs no install script", async () => {
+    const project = await createProject(join(root, "size"), ["@langchain/core@1"]);
+    const before = bytesIn(join(project, "node_modules"));
+    await install(project, tarball);
+    const added = bytesIn(join(project, "node_modules")) - before;
+    console.log(
+      `The install adds ${(added / 1e6).toFixed(1)} MB; the package itself is ${(packed.unpackedSize / 1e6).toFixed(1)} MB.`,
+    );
+    expect([added < 8e6, packed.unpackedSize < 2e6]).toEqual([true, true]);
+    expect(readFileSync(join(project, "package-lock.json"), "utf8")).not.toContain("hasInstallScript");
+  });
+
+  test("the last commit installs from a git URL as well", async () => {
+    const project = await createProject(join(root, "git"), [`git+${pathToFileURL(".")}`, ...NEWEST]);
+    await expectChainToRun(project, process.execPath, "esm/chain.js");
+  });
+});
+
+describe("runtimes", () => {
+  let project;
+  beforeAll(async () => {
+    project = await createProject(join(root, "runtimes"), [tarball, ...NEWEST]);
+  });
+
+  describe.each([
+    ["Node 24", tool("node"), []],
+    ["Bun", tool("bun"), ["--no-install"]],
+    ["Deno", tool("deno"), ["run", "--allow-all", "--no-remote"]],
+  ])("%s", (name, command, flags) => {
+    test("runs the chain", () => expectChainToRun(project, command, ...flags, "esm/chain.js"));
+
+    test("runs LocalAgentLoop on SQLite without a driver package", async () => {
+      const { stdout } = await run(project, command, [...flags, "esm/local.js"], {
+        DATABASE: join(scratch(), `${name}.db`),
+      });
+      expect(stdout).toBe("It is 5.\n");
+    });
+  });
+
+  test("stock Jest runs a chain by require", async () => {
+    const { service, env } = await startBackends();
+    await run(project, tool("jest"), ["cjs/jest.test.cjs"], env);
+    expect(service.turns).toMatchObject([TURN]);
+  });
+
+  test("workerd needs no Node flag, and waitUntil delivers the turn after the reply", async () => {
+    const { service } = await startBackends();
+    service.faultFor = () => service.requests.length === 2 && faults.status(503);
+    const entryPoints = [join(project, "esm/worker.js")];
+    const [{ text }] = buildSync({
+      entryPoints,
+      bundle: true,
+      format: "esm",
+      conditions: ["workerd", "worker"],
+      write: false,
+    }).outputFiles;
+    const modules = [{ type: "ESModule", path: "worker.js", contents: text }] as const;
+    const worker = new Miniflare({
+      modules: [...modules],
+      compatibilityDate: "2025-01-01",
+      cf: false,
+      bindings: { URL: service.url },
+    });
+    onTestFinished(() => worker.dispose());
+    expect(await (await worker.dispatchFetch("http://127.0.0.1/")).text()).toBe("An answer.");
+    await expect.poll(() => service.turns).toMatchObject([TURN]);
+  });
+
+  test("a missing driver gives the command that installs it", async () => {
+    const command = join(project, "node_modules/.bin/agentloop-langchain");
+    await expect(run(project, command, ["serve", "--database", "postgres://127.0.0.1:9/x"])).rejects.toThrow(
+      "npm install pg",
+    );
+    const withoutSqlite = process.versions.node.startsWith("20.") ? [] : ["--no-experimental-sqlite"];
+    await expect(
+      run(project, process.execPath, [...withoutSqlite, command, "serve", "--port", "0"]),
+    ).rejects.toThrow("npm install libsql");
+  });
+});
+
+describe.each([
+  ["the lowest core, without langchain", ["@langchain/core@0.3.80", "@langchain/openai@0.6", "zod@3.25"]],
+  [
+    "the lowest core, beside an old langchain",
+    ["@langchain/core@0.3.80", "@langchain/openai@0.6", "langchain@0.3", "zod@3.25"],
+  ],
+  ["the first core 1, without langchain", ["@langchain/core@1.0.0", "@langchain/openai@1.0.0"]],
+  ["the newest core, without langchain", NEWEST],
+  ["the lowest langchain for the middleware, on zod 4", [...NEWEST, "langchain@1.2.39", "zod@4"]],
+  ["the newest langchain, on zod 3.25", [...NEWEST, "langchain@1", "zod@3.25"]],
+  ["the newest langchain, on zod 4", [...NEWEST, "langchain@1", "zod@4"]],
+])("with %s", (name, packages) => {
+  const hasAgents = packages.some((wanted) => wanted.startsWith("langchain@1"));
+  let project;
+  beforeAll(async () => {
+    project = await createProject(join(root, name.replace(/\W+/g, "-")), [tarball, ...packages]);
+  });
+
+  test("there is one copy of core, and the types check under nodenext and bundler", async () => {
+    const copies = (await run(project, "npm", ["ls", "--all", "--parseable", "@langchain/core"])).stdout;
+    expect(copies.trim().split("\n")).toHaveLength(1);
+    await typeCheck(project, ["chain", "local", ...(hasAgents ? ["agent"] : [])]);
+  });
+
+  describe.each(["esm", "cjs"])("as %s", (format) => {
+    test("the chain runs", () => expectChainToRun(project, process.execPath, `${format}/chain.js`));
+
+    if (hasAgents) {
+      test("the middleware and the tool run", async () => {
+        const { service, provider, env } = await startBackends([
+          { tool: "search_memories", args: { query: "limit" } },
+          "An answer.",
+        ]);
+        expect(await run(project, process.execPath, [`${format}/agent.js`], env)).toMatchObject({
+          stdout: "An answer.\n",
+          stderr: "",
+        });
+        expect(provider.requests[1].systemText).toContain("It is 5.");
+        expect(provider.requests[1].tools[1].function.parameters).toMatchObject({
+          required: ["query"],
+          properties: { query: { type: "string" } },
+        });
+        expect(service.turns).toMatchObject([TURN]);
+      });
+    }
+  });
+});

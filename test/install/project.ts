@@ -1,0 +1,57 @@
+// Scratch projects outside the checkout, with the package installed as a user would install it.
+import { execFile } from "node:child_process";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { buildSync } from "esbuild";
+
+export const tool = (name) => resolve("test/install/node_modules/.bin", name);
+
+export async function run(cwd, command, args, env = {}) {
+  const options = {
+    cwd,
+    env: { ...process.env, DO_NOT_TRACK: "1", DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...env },
+    timeout: 600_000,
+  };
+  return promisify(execFile)(command, args, options).catch((error) => {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  });
+}
+
+export const install = (directory, ...packages) =>
+  run(directory, "npm", ["install", "--strict-peer-deps", "--no-audit", "--no-fund", ...packages]);
+
+/** Has the consumer's sources and their JavaScript twice: in `esm/` and in `cjs/`. */
+export async function createProject(directory, packages) {
+  mkdirSync(directory);
+  writeFileSync(join(directory, "package.json"), '{ "private": true }');
+  await install(directory, ...packages);
+  for (const [format, type] of [
+    ["esm", "module"],
+    ["cjs", "commonjs"],
+  ] as const) {
+    const outdir = join(directory, format);
+    cpSync("test/install/consumer", outdir, { recursive: true });
+    writeFileSync(join(outdir, "package.json"), JSON.stringify({ type }));
+    buildSync({ entryPoints: [join(outdir, "*.ts")], outdir, format });
+  }
+  return directory;
+}
+
+export async function typeCheck(directory, names) {
+  const settings = [
+    "--noEmit",
+    "--strict",
+    "--skipLibCheck",
+    "--target",
+    "es2022",
+    "--types",
+    "node",
+    "--typeRoots",
+    resolve("node_modules/@types"),
+  ];
+  const files = (...folders) => folders.flatMap((folder) => names.map((name) => `${folder}/${name}.ts`));
+  const tsc = (...args) => run(directory, resolve("node_modules/.bin/tsc"), [...settings, ...args]);
+  await tsc("--module", "nodenext", ...files("esm", "cjs"));
+  await tsc("--module", "esnext", "--moduleResolution", "bundler", ...files("esm"));
+}
