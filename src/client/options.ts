@@ -1,6 +1,7 @@
 import { z } from "zod/v4";
 import { AgentLoopError } from "../shared/agent-loop-error.js";
 import { isRecord } from "../shared/is-record.js";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import type { ErrorHandler } from "../shared/reporter.js";
 import type { Mask } from "../shared/requests.js";
@@ -52,37 +53,41 @@ export interface AgentLoopOptions {
 const HOSTED_URL = "https://api.getagentloop.io";
 const HOSTED_REQUESTS_PER_MINUTE = 120;
 
-const ageSchema = z.number("must be a number of milliseconds").min(0, "must be 0 or more").default(0);
+const ageSchema = lazy(() =>
+  z.number("must be a number of milliseconds").min(0, "must be 0 or more").default(0),
+);
 
-const schema = z.strictObject({
-  apiKey: z.string("must be a string").nullish(),
-  baseUrl: z.string("must be a string").nullish(),
-  timeoutMs: durationSchema.optional(),
-  searchTimeoutMs: durationSchema.optional(),
-  throwOnError: z.boolean("must be true or false").default(false),
-  feedbackSigningSecret: z.string("must be a string").nullish(),
-  fetch: functionSchema<Fetch>().optional(),
-  onError: functionSchema<ErrorHandler>().optional(),
-  requestsPerMinute: z
-    .custom<number>(
-      (value) => typeof value === "number" && value > 0,
-      "must be above 0, or Infinity for no pacing",
-    )
-    .optional(),
-  maxQueueSize: countSchema.default(10_000),
-  cache: z
-    .strictObject({ ttlMs: ageSchema, staleIfErrorMs: ageSchema }, "must be { ttlMs, staleIfErrorMs }")
-    .default({ ttlMs: 0, staleIfErrorMs: 0 }),
-  spool: z
-    .custom<Spool>(
-      (value) => isRecord(value) && typeof value.open === "function",
-      'must be fileSpool(directory), from "agentloop-langchain/spool"',
-    )
-    .optional(),
-  mask: functionSchema<Mask>().optional(),
-});
+const schema = lazy(() =>
+  z.strictObject({
+    apiKey: z.string("must be a string").nullish(),
+    baseUrl: z.string("must be a string").nullish(),
+    timeoutMs: durationSchema().optional(),
+    searchTimeoutMs: durationSchema().optional(),
+    throwOnError: z.boolean("must be true or false").default(false),
+    feedbackSigningSecret: z.string("must be a string").nullish(),
+    fetch: functionSchema<Fetch>().optional(),
+    onError: functionSchema<ErrorHandler>().optional(),
+    requestsPerMinute: z
+      .custom<number>(
+        (value) => typeof value === "number" && value > 0,
+        "must be above 0, or Infinity for no pacing",
+      )
+      .optional(),
+    maxQueueSize: countSchema().default(10_000),
+    cache: z
+      .strictObject({ ttlMs: ageSchema(), staleIfErrorMs: ageSchema() }, "must be { ttlMs, staleIfErrorMs }")
+      .default({ ttlMs: 0, staleIfErrorMs: 0 }),
+    spool: z
+      .custom<Spool>(
+        (value) => isRecord(value) && typeof value.open === "function",
+        'must be fileSpool(directory), from "agentloop-langchain/spool"',
+      )
+      .optional(),
+    mask: functionSchema<Mask>().optional(),
+  }),
+);
 
-export interface Settings extends z.output<typeof schema> {
+export interface Settings extends z.output<ReturnType<typeof schema>> {
   apiKey: string;
   baseUrl: string;
   timeoutMs: number;
@@ -91,7 +96,7 @@ export interface Settings extends z.output<typeof schema> {
 }
 
 export function resolveOptions(options: AgentLoopOptions | undefined): Settings {
-  const given = parseOptions("AgentLoop", schema, options);
+  const given = parseOptions("AgentLoop", schema(), options);
   const apiKey = readKey(given.apiKey ?? environmentVariable("AGENTLOOP_API_KEY"));
   const baseUrl = readBaseUrl(
     given.baseUrl?.trim() || environmentVariable("AGENTLOOP_BASE_URL") || HOSTED_URL,

@@ -6,6 +6,8 @@ const MAX_REPLY_BYTES = 4 * 1024 * 1024;
 const MAX_PAUSE_MS = 120_000;
 const UNSTATED_PAUSE_MS = 1_000;
 
+const decoder = new TextDecoder();
+
 export interface Failure {
   error: AgentLoopError;
   retryable: boolean;
@@ -50,8 +52,7 @@ async function readText(response: Response): Promise<string | undefined> {
     return text.length > MAX_REPLY_BYTES ? undefined : text;
   }
   const reader = response.body.getReader();
-  const decoder = new TextDecoder();
-  let text = "";
+  const chunks: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     bytes += chunk.value.byteLength;
@@ -59,9 +60,9 @@ async function readText(response: Response): Promise<string | undefined> {
       reader.cancel().catch(() => {});
       return undefined;
     }
-    text += decoder.decode(chunk.value, { stream: true });
+    chunks.push(chunk.value);
   }
-  return text + decoder.decode();
+  return chunks.length > 1 ? new Blob(chunks).text() : decoder.decode(chunks[0]);
 }
 
 function parseJson(text: string): unknown {

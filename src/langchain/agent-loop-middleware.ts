@@ -1,5 +1,6 @@
 import type { AgentMiddleware } from "langchain";
 import { z } from "zod/v4";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import { functionSchema } from "../shared/schemas.js";
 import { AgentTurns } from "./agent-turns.js";
@@ -14,17 +15,19 @@ export interface AgentLoopMiddlewareOptions extends LoggingOptions {
   formatMemories?: MemoryFormatter;
 }
 
-const schema = z.strictObject({
-  ...loggingFields,
-  search: z.literal(false).or(z.strictObject(filterFields)).optional(),
-  formatMemories: functionSchema<MemoryFormatter>().optional(),
-});
+const schema = lazy(() =>
+  z.strictObject({
+    ...loggingFields(),
+    search: z.literal(false).or(z.strictObject(filterFields())).optional(),
+    formatMemories: functionSchema<MemoryFormatter>().optional(),
+  }),
+);
 
 /** For `createAgent`: puts the fitting corrections in each model call of a turn, and logs its final answer once. */
 export function agentLoopMiddleware(
   options: AgentLoopMiddlewareOptions,
 ): AgentMiddleware<undefined, undefined, unknown> {
-  const turns = new AgentTurns(parseOptions("agentLoopMiddleware", schema, options));
+  const turns = new AgentTurns(parseOptions("agentLoopMiddleware", schema(), options));
   return {
     name: "AgentLoopMiddleware",
     // Earlier hooks would see the question before piiMiddleware does, or leave facts in saved state.

@@ -4,6 +4,7 @@ import { BaseRetriever, type BaseRetrieverInput } from "@langchain/core/retrieve
 import { ensureConfig, type RunnableConfig } from "@langchain/core/runnables";
 import { z } from "zod/v4";
 import type { Memory } from "../loop.js";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import { type ScopedSearchOptions, scopedSearch, scopedSearchFields } from "./scoped-search.js";
 
@@ -13,12 +14,14 @@ export interface AgentLoopRetrieverOptions extends ScopedSearchOptions, Omit<Bas
 type MemoryMetadata = Omit<Memory, "id" | "fact">;
 
 const passedOn = z.any().optional();
-const schema = z.strictObject({
-  ...scopedSearchFields,
-  callbacks: passedOn,
-  metadata: passedOn,
-  verbose: passedOn,
-});
+const schema = lazy(() =>
+  z.strictObject({
+    ...scopedSearchFields(),
+    callbacks: passedOn,
+    metadata: passedOn,
+    verbose: passedOn,
+  }),
+);
 
 /** Memories as documents. When the search fails, it finds none. */
 export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
@@ -30,7 +33,11 @@ export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
   readonly #settings: ScopedSearchOptions;
 
   constructor(options: AgentLoopRetrieverOptions) {
-    const { callbacks, metadata, verbose, ...settings } = parseOptions("AgentLoopRetriever", schema, options);
+    const { callbacks, metadata, verbose, ...settings } = parseOptions(
+      "AgentLoopRetriever",
+      schema(),
+      options,
+    );
     super({ callbacks, metadata, verbose });
     this.#settings = settings;
   }

@@ -1,6 +1,6 @@
 import type { Memory, Signals, Turn } from "../loop.js";
-import { withoutEmpty } from "../shared/requests.js";
 import { toJsonRecord } from "../shared/to-json-record.js";
+import { withoutEmpty } from "../shared/without-empty.js";
 import type { CallOptions } from "./call-options.js";
 import type { LoggingSettings } from "./logging-options.js";
 import { NO_TEXT } from "./messages.js";

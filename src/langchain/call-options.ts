@@ -1,6 +1,7 @@
 import { z } from "zod/v4";
 import type { LogTurnOptions, Signals } from "../loop.js";
 import { isRecord } from "../shared/is-record.js";
+import { lazy } from "../shared/lazy.js";
 import { pickValid } from "../shared/parse.js";
 import type { Report } from "../shared/reporter.js";
 import { turnFields } from "../shared/requests.js";
@@ -42,9 +43,9 @@ export interface CallOptions extends LogTurnOptions {
   thread_id?: string;
 }
 
-const fields = { ...turnFields, skip: z.boolean("must be true or false") };
-const searchFields = { limit: countSchema, tags: tagsSchema };
-const KEYS = [...Object.keys(fields), "search_user_id", "search"];
+const fields = lazy(() => ({ ...turnFields(), skip: z.boolean("must be true or false") }));
+const searchFields = lazy(() => ({ limit: countSchema(), tags: tagsSchema() }));
+const knownKeys = lazy(() => [...Object.keys(fields()), "search_user_id", "search"]);
 const SNAKE_CASE = new Map([
   ["userId", "user_id"],
   ["sessionId", "session_id"],
@@ -53,7 +54,7 @@ const SNAKE_CASE = new Map([
 
 /** Reads a run's metadata. A bad key is reported, and the rest still applies. */
 export function readCallOptions(metadata: Record<string, unknown> | undefined, report: Report): CallOptions {
-  const thread_id = metadata?.thread_id == null ? undefined : idSchema.safeParse(metadata.thread_id).data;
+  const thread_id = metadata?.thread_id == null ? undefined : idSchema().safeParse(metadata.thread_id).data;
   const given = metadata?.agentloop;
   if (given == null) return { thread_id };
   const onInvalid = (problem: string): void => report("invalid_input", `metadata.agentloop: ${problem}.`);
@@ -65,10 +66,10 @@ export function readCallOptions(metadata: Record<string, unknown> | undefined, r
   const named: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(given)) {
     const name = SNAKE_CASE.get(key) ?? key;
-    if (!KEYS.includes(name)) onInvalid(unknownKey(key, KEYS));
+    if (!knownKeys().includes(name)) onInvalid(unknownKey(key, knownKeys()));
     else if (value !== undefined && (name === key || named[name] === undefined)) named[name] = value;
   }
-  const { metadata: turnMetadata, ...valid } = pickValid(fields, named, onInvalid);
+  const { metadata: turnMetadata, ...valid } = pickValid(fields(), named, onInvalid);
   return {
     ...valid,
     metadata: turnMetadata && toJsonRecord(turnMetadata),
@@ -85,10 +86,10 @@ function readSearch(search: unknown, onInvalid: (problem: string) => void): Call
     onInvalid("`search` must be false or { limit, tags }");
     return undefined;
   }
-  const known = Object.keys(searchFields);
+  const known = Object.keys(searchFields());
   const inSearch = (problem: string): void => onInvalid(`in \`search\`, ${problem}`);
   for (const key of Object.keys(search)) if (!known.includes(key)) inSearch(unknownKey(key, known));
-  return pickValid(searchFields, search, inSearch);
+  return pickValid(searchFields(), search, inSearch);
 }
 
 function unknownKey(key: string, known: string[]): string {

@@ -3,6 +3,7 @@ import type { Serialized } from "@langchain/core/load/serializable";
 import type { BaseMessage } from "@langchain/core/messages";
 import type { LLMResult } from "@langchain/core/outputs";
 import { z } from "zod/v4";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import type { DeliveryTotals, FlushOptions } from "../shared/tally.js";
 import { HANDLER_NAME } from "./bind-callbacks.js";
@@ -15,7 +16,7 @@ export type AgentLoopCallbackHandlerOptions = LoggingOptions;
 
 type Fields = Record<string, unknown>;
 
-const schema = z.strictObject(loggingFields);
+const schema = lazy(() => z.strictObject(loggingFields()));
 
 /** Logs one turn for each question. It never throws and never waits for the network. */
 export class AgentLoopCallbackHandler extends BaseCallbackHandler {
@@ -34,7 +35,7 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
   constructor(options: AgentLoopCallbackHandlerOptions) {
     // On LangChain's shared queue a turn could wait behind any slow handler, and miss a flush.
     super({ _awaitHandler: true });
-    const settings = parseOptions("AgentLoopCallbackHandler", schema, options);
+    const settings = parseOptions("AgentLoopCallbackHandler", schema(), options);
     this.#logger = new TurnLogger(settings);
     this.#tracker = new CallTracker(settings.loop, this.#logger);
   }

@@ -1,12 +1,13 @@
 import { z } from "zod/v4";
 import type { Memory, SearchOptions } from "../loop.js";
+import { lazy } from "../shared/lazy.js";
 import { DEFAULT_SEARCH_LIMIT } from "../shared/limits.js";
 import { hasOwnDeadline, withCallerHandler } from "../shared/loop-extensions.js";
 import { readMemories } from "../shared/read-memories.js";
 import { createReporter } from "../shared/reporter.js";
-import { withoutEmpty } from "../shared/requests.js";
 import { countSchema, idSchema, tagsSchema } from "../shared/schemas.js";
 import { timedOut, unlessAborted, within } from "../shared/wait.js";
+import { withoutEmpty } from "../shared/without-empty.js";
 import type { CallOptions } from "./call-options.js";
 import { type LoopOptions, loopFields } from "./loop-options.js";
 
@@ -21,13 +22,13 @@ export interface SearchFilter {
 
 export interface SearchingOptions extends LoopOptions, SearchFilter {}
 
-export const filterFields = {
-  limit: countSchema.optional(),
-  tags: tagsSchema.optional(),
+export const filterFields = lazy(() => ({
+  limit: countSchema().optional(),
+  tags: tagsSchema().optional(),
   minScore: z.number("must be a number").optional(),
-};
+}));
 
-export const searchingFields = { ...loopFields, ...filterFields };
+export const searchingFields = lazy(() => ({ ...loopFields(), ...filterFields() }));
 
 /** For loops that have no deadline of their own. */
 const SEARCH_DEADLINE_MS = 5_000;
@@ -49,7 +50,7 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
 
   const report = createReporter(loop, onError);
   const givenUser = call.search_user_id === undefined ? search.userId : call.search_user_id;
-  const user_id = givenUser === undefined ? undefined : idSchema.safeParse(givenUser).data;
+  const user_id = givenUser === undefined ? undefined : idSchema().safeParse(givenUser).data;
   if (givenUser !== undefined && user_id === undefined) {
     report(
       "invalid_input",

@@ -2,6 +2,7 @@ import { ensureConfig, type RunnableConfig } from "@langchain/core/runnables";
 import { z } from "zod/v4";
 import type { Loop } from "../loop.js";
 import { isRecord } from "../shared/is-record.js";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import { createReporter } from "../shared/reporter.js";
 import { functionSchema, textSchema } from "../shared/schemas.js";
@@ -26,28 +27,30 @@ export interface MemoryInjectorOptions<
   formatMemories?: MemoryFormatter;
 }
 
-const schema = z
-  .strictObject({
-    ...searchingFields,
-    queryField: textSchema.default("question"),
-    outputField: textSchema.default("agentloop_memories"),
-    userIdField: textSchema.optional(),
-    formatMemories: functionSchema<MemoryFormatter>().optional(),
-  })
-  .check(({ value, issues }) => {
-    if (value.outputField !== value.queryField) return;
-    issues.push({
-      code: "custom",
-      input: value,
-      path: ["outputField"],
-      message: "must differ from `queryField`",
-    });
-  });
+const schema = lazy(() =>
+  z
+    .strictObject({
+      ...searchingFields(),
+      queryField: textSchema().default("question"),
+      outputField: textSchema().default("agentloop_memories"),
+      userIdField: textSchema().optional(),
+      formatMemories: functionSchema<MemoryFormatter>().optional(),
+    })
+    .check(({ value, issues }) => {
+      if (value.outputField !== value.queryField) return;
+      issues.push({
+        code: "custom",
+        input: value,
+        path: ["outputField"],
+        message: "must differ from `queryField`",
+      });
+    }),
+);
 
-export type InjectorSettings = z.output<typeof schema>;
+export type InjectorSettings = z.output<ReturnType<typeof schema>>;
 
 export function resolveInjectorOptions(owner: string, options: unknown): InjectorSettings {
-  return parseOptions(owner, schema, options);
+  return parseOptions(owner, schema(), options);
 }
 
 /**

@@ -60,7 +60,8 @@ export function injectionThatMade(output: object): Injection | undefined {
 }
 
 export function recentInjections(): Injection[] {
-  return [...shelves().waiting.keys(), ...shelves().taken.keys()];
+  const { waiting, taken } = shelves();
+  return waiting.size + taken.size === 0 ? [] : [...waiting.keys(), ...taken.keys()];
 }
 
 export function take(injection: Injection, runId: string): void {

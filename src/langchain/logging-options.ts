@@ -1,5 +1,6 @@
 import { z } from "zod/v4";
 import type { Memory, Signals, Turn, TurnReply } from "../loop.js";
+import { lazy } from "../shared/lazy.js";
 import { functionSchema, idSchema, recordSchema, signalsSchema, tagsSchema } from "../shared/schemas.js";
 import { type LoopOptions, loopFields } from "./loop-options.js";
 
@@ -32,17 +33,17 @@ export interface LoggingOptions extends LoopOptions {
 
 const SHARE = "must be a number from 0 to 1";
 
-export const loggingFields = {
-  ...loopFields,
-  userId: idSchema.optional(),
-  sessionId: idSchema.optional(),
-  tags: tagsSchema.optional(),
-  signals: signalsSchema.optional(),
-  metadata: recordSchema.optional(),
+export const loggingFields = lazy(() => ({
+  ...loopFields(),
+  userId: idSchema().optional(),
+  sessionId: idSchema().optional(),
+  tags: tagsSchema().optional(),
+  signals: signalsSchema().optional(),
+  metadata: recordSchema().optional(),
   detectSignals: functionSchema<SignalDetector>().optional(),
   sampleRate: z.number(SHARE).min(0, SHARE).max(1, SHARE).default(1),
   onTurn: functionSchema<NonNullable<LoggingOptions["onTurn"]>>().optional(),
   waitUntil: functionSchema<NonNullable<LoggingOptions["waitUntil"]>>().optional(),
-};
+}));
 
-export type LoggingSettings = z.output<z.ZodObject<typeof loggingFields>>;
+export type LoggingSettings = z.output<z.ZodObject<ReturnType<typeof loggingFields>>>;

@@ -1,5 +1,6 @@
 import { z } from "zod/v4";
 import type { Loop } from "../loop.js";
+import { lazy } from "../shared/lazy.js";
 import type { ErrorHandler } from "../shared/reporter.js";
 import { functionSchema } from "../shared/schemas.js";
 
@@ -11,10 +12,10 @@ export interface LoopOptions {
   onError?: ErrorHandler;
 }
 
-export const loopFields = {
+export const loopFields = lazy(() => ({
   loop: z.custom<Loop>(
     (value) => typeof (value as Loop)?.search === "function" && typeof (value as Loop).logTurn === "function",
     "must have `search` and `logTurn`: pass { loop: new AgentLoop() } or { loop: new LocalAgentLoop() }",
   ),
   onError: functionSchema<ErrorHandler>().optional(),
-};
+}));

@@ -1,5 +1,6 @@
 import { DynamicStructuredTool, type ToolSchemaBase } from "@langchain/core/tools";
 import { z } from "zod/v4";
+import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
 import { textSchema } from "../shared/schemas.js";
 import { formatMemories } from "./format-memories.js";
@@ -14,19 +15,21 @@ export interface MemorySearchToolOptions extends ScopedSearchOptions {
 
 type Query = { query: string };
 
-const schema = z.strictObject({
-  ...scopedSearchFields,
-  name: textSchema.default("search_memories"),
-  description: textSchema.default(
-    "Looks up facts that human reviewers recorded to correct earlier answers. Use it before you answer, and trust what it returns over what you know.",
-  ),
-});
+const schema = lazy(() =>
+  z.strictObject({
+    ...scopedSearchFields(),
+    name: textSchema().default("search_memories"),
+    description: textSchema().default(
+      "Looks up facts that human reviewers recorded to correct earlier answers. Use it before you answer, and trust what it returns over what you know.",
+    ),
+  }),
+);
 
 /** Lets a model look up corrections. The model gives only the query; user and tags are the application's. */
 export function memorySearchTool(
   options: MemorySearchToolOptions,
 ): DynamicStructuredTool<ToolSchemaBase, Query, Query, string> {
-  const { name, description, ...settings } = parseOptions("memorySearchTool", schema, options);
+  const { name, description, ...settings } = parseOptions("memorySearchTool", schema(), options);
   return new DynamicStructuredTool<ToolSchemaBase, Query, Query, string>({
     name,
     description,

@@ -1,5 +1,6 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
 import type { Memory } from "../loop.js";
+import { lazy } from "../shared/lazy.js";
 import { createReporter } from "../shared/reporter.js";
 import { idSchema } from "../shared/schemas.js";
 import { readCallOptions } from "./call-options.js";
@@ -12,7 +13,7 @@ export interface ScopedSearchOptions extends SearchingOptions {
   userId?: string | number;
 }
 
-export const scopedSearchFields = { ...searchingFields, userId: idSchema.optional() };
+export const scopedSearchFields = lazy(() => ({ ...searchingFields(), userId: idSchema().optional() }));
 
 export function scopedSearch(
   settings: ScopedSearchOptions,

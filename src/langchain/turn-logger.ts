@@ -82,7 +82,7 @@ export class TurnLogger {
     };
     const read = (result: unknown): Signals | undefined => {
       if (result === timedOut) throw new Error(`It took over ${DETECTION_DEADLINE_MS} ms.`);
-      const signals = signalsSchema.safeParse(result ?? {}).data;
+      const signals = signalsSchema().safeParse(result ?? {}).data;
       if (!signals) throw new TypeError("It must return an object of booleans, numbers or strings.");
       return signals;
     };

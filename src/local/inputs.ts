@@ -3,12 +3,12 @@ import { z } from "zod/v4";
 import { annotationSchema } from "../shared/requests.js";
 import { countSchema, tagsSchema, textSchema } from "../shared/schemas.js";
 
-const { correction, rating, root_cause, reviewer, user_id, metadata } = annotationSchema.shape;
-const tags = tagsSchema.optional();
+const { correction, rating, root_cause, reviewer, user_id, metadata } = annotationSchema().shape;
+const tags = tagsSchema().optional();
 const filterText = z.string("must be a string").optional();
 
 const pagingSchema = z.strictObject({
-  limit: countSchema.optional(),
+  limit: countSchema().optional(),
   offset: z.int("must be a whole number").min(0, "must be 0 or more").optional(),
 });
 
@@ -30,7 +30,7 @@ export const correctionSchema = z.strictObject({
 
 export const editSchema = z.strictObject({
   fact: correction.optional(),
-  question: textSchema.optional(),
+  question: textSchema().optional(),
   tags,
   user_id,
 });

@@ -1,8 +1,8 @@
 // How memories are made and changed. Each function returns the change for the history.
 import type { Annotation } from "../loop.js";
 import { LIMITS } from "../shared/limits.js";
-import { withoutEmpty } from "../shared/requests.js";
 import { shorten } from "../shared/shorten.js";
+import { withoutEmpty } from "../shared/without-empty.js";
 import { conflict, notFound, requireId } from "./errors.js";
 import { newId, scopeKey } from "./keys.js";
 import type { Change, MemoryEdit, StoredMemory } from "./records.js";

@@ -94,7 +94,7 @@ const draftSchema = z.object({
   question: z.string(),
   correction: z.string(),
   user_id: z.string(),
-  tags: tagsSchema,
+  tags: tagsSchema(),
 });
 
 function filterIn(context: Context): object {

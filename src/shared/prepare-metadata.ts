@@ -28,9 +28,11 @@ export function prepareMetadata(
   ]);
 }
 
+/** Works in place, on a copy of our own. */
 function mapStrings(value: Json, change: (text: string) => string): Json {
   if (typeof value === "string") return change(value);
   if (typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => mapStrings(item, change));
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapStrings(item, change)]));
+  const items = value as JsonRecord;
+  for (const key of Object.keys(items)) items[key] = mapStrings(items[key] as Json, change);
+  return value;
 }

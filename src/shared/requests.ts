@@ -1,12 +1,13 @@
 // The three request bodies of the protocol. The client sends them and the embedded loop stores them.
 import { z } from "zod/v4";
 import type { Annotation, LogTurnOptions, Signals, Turn } from "../loop.js";
-import { isRecord } from "./is-record.js";
+import { lazy } from "./lazy.js";
 import { DEFAULT_SEARCH_LIMIT, LIMITS } from "./limits.js";
 import { invalidInput, parseInput, pickValid } from "./parse.js";
 import { prepareMetadata } from "./prepare-metadata.js";
 import { countSchema, idSchema, recordSchema, signalsSchema, tagsSchema, textSchema } from "./schemas.js";
 import { shorten } from "./shorten.js";
+import { withoutEmpty } from "./without-empty.js";
 
 export type Mask = (text: string) => string;
 
@@ -17,40 +18,44 @@ export interface SearchRequest {
   tags?: string[];
 }
 
-export const turnFields = {
-  user_id: idSchema,
-  session_id: idSchema,
-  signals: signalsSchema,
-  metadata: recordSchema,
-  tags: tagsSchema,
-};
+export const turnFields = lazy(() => ({
+  user_id: idSchema(),
+  session_id: idSchema(),
+  signals: signalsSchema(),
+  metadata: recordSchema(),
+  tags: tagsSchema(),
+}));
 
-const searchSchema = z.object({
-  query: z.string("must be a string"),
-  limit: countSchema.nullish(),
-  user_id: idSchema.nullish(),
-  tags: tagsSchema.nullish(),
-});
+const searchSchema = lazy(() =>
+  z.object({
+    query: z.string("must be a string"),
+    limit: countSchema().nullish(),
+    user_id: idSchema().nullish(),
+    tags: tagsSchema().nullish(),
+  }),
+);
 
-export const annotationSchema = z.object({
-  question: textSchema,
-  agent_response: textSchema,
-  // A fact with its middle cut out could say something else, so it is refused and not shortened.
-  correction: textSchema.max(LIMITS.correction, `must have at most ${LIMITS.correction} characters`),
-  rating: z.enum(["incorrect", "partial", "correct"], "must be incorrect, partial or correct"),
-  root_cause: z
-    .enum(["context", "prompt", "model", "tool"], "must be context, prompt, model or tool")
-    .nullish(),
-  tags: tagsSchema.nullish(),
-  reviewer: z.string("must be a string").nullish(),
-  user_id: idSchema.or(z.literal("")).nullish(),
-  metadata: recordSchema.nullish(),
-});
+export const annotationSchema = lazy(() =>
+  z.object({
+    question: textSchema(),
+    agent_response: textSchema(),
+    // A fact with its middle cut out could say something else, so it is refused and not shortened.
+    correction: textSchema().max(LIMITS.correction, `must have at most ${LIMITS.correction} characters`),
+    rating: z.enum(["incorrect", "partial", "correct"], "must be incorrect, partial or correct"),
+    root_cause: z
+      .enum(["context", "prompt", "model", "tool"], "must be context, prompt, model or tool")
+      .nullish(),
+    tags: tagsSchema().nullish(),
+    reviewer: z.string("must be a string").nullish(),
+    user_id: idSchema().or(z.literal("")).nullish(),
+    metadata: recordSchema().nullish(),
+  }),
+);
 
 const unmasked: Mask = (text) => text;
 
 export function toSearchRequest(query: unknown, options?: object, mask: Mask = unmasked): SearchRequest {
-  const input = parseInput(searchSchema, { ...options, query });
+  const input = parseInput(searchSchema(), { ...options, query });
   return {
     query: shorten(mask(input.query), LIMITS.query),
     limit: Math.min(input.limit ?? DEFAULT_SEARCH_LIMIT, LIMITS.memories),
@@ -70,7 +75,7 @@ export function toTurn(
     throw invalidInput("`question` must be a string that is not blank");
   }
   if (typeof answer !== "string") throw invalidInput("`agent_response` must be a string");
-  const { signals, metadata, tags, ...ids } = pickValid(turnFields, withoutEmpty(options ?? {}), onInvalid);
+  const { signals, metadata, tags, ...ids } = pickValid(turnFields(), withoutEmpty(options ?? {}), onInvalid);
   return {
     question: shorten(mask(question), LIMITS.question),
     agent_response: shorten(mask(answer), LIMITS.answer),
@@ -85,7 +90,7 @@ export function toTurn(
 
 export function toAnnotation(annotation: unknown, mask: Mask = unmasked): Annotation {
   const { question, agent_response, correction, rating, metadata, ...rest } = parseInput(
-    annotationSchema,
+    annotationSchema(),
     annotation,
   );
   return {
@@ -99,18 +104,6 @@ export function toAnnotation(annotation: unknown, mask: Mask = unmasked): Annota
 
 export function firedSignals(signals: Signals | undefined): string[] {
   return Object.keys(signals ?? {}).filter((name) => signals?.[name]);
-}
-
-/** The protocol leaves an empty optional field out, and never sends null. */
-export function withoutEmpty<Fields extends object>(
-  fields: Fields,
-): { [Key in keyof Fields]?: NonNullable<Fields[Key]> } {
-  const isEmpty = (value: unknown): boolean =>
-    value == null ||
-    value === "" ||
-    (Array.isArray(value) && value.length === 0) ||
-    (isRecord(value) && value.constructor === Object && Object.keys(value).length === 0);
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => !isEmpty(value))) as object;
 }
 
 export function limitTags(tags: string[]): string[] {

@@ -13,7 +13,7 @@ export interface FileSpoolOptions {
   maxBytes?: number;
 }
 
-const schema = z.strictObject({ directory: textSchema, maxBytes: countSchema.default(64 * 1024 * 1024) });
+const schema = z.strictObject({ directory: textSchema(), maxBytes: countSchema().default(64 * 1024 * 1024) });
 
 /** For `AgentLoop`'s `spool` option: keeps unsent turns in `directory`, so that they outlive the process. */
 export function fileSpool(directory: string, options?: FileSpoolOptions): Spool {
