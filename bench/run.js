@@ -1,0 +1,20 @@
+// npm run bench -- [section ...] [--data FOLDER]
+import { cpus } from "node:os";
+import { parseArgs } from "node:util";
+
+const SECTIONS = ["latency", "cpu", "delivery", "heap", "import-time", "search-speed", "search-quality"];
+
+const { values, positionals } = parseArgs({ options: { data: { type: "string" } }, allowPositionals: true });
+const unknown = positionals.find((name) => !SECTIONS.includes(name));
+if (unknown) throw new Error(`Unknown section ${unknown}. The sections are: ${SECTIONS.join(", ")}`);
+
+// No peer may pick up a real account.
+for (const name of Object.keys(process.env))
+  if (/^(AGENTLOOP|LANG(CHAIN|SMITH|FUSE)|OTEL)_/.test(name)) delete process.env[name];
+
+console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}`);
+for (const name of positionals.length > 0 ? positionals : SECTIONS) {
+  console.log(`\n== ${name}`);
+  await (await import(`./sections/${name}.js`)).default(values);
+}
+process.exit();
