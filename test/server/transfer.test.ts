@@ -56,6 +56,10 @@ describe("import", () => {
     [`${SEMICOLONS}hours;Never;\r\n`, /Line 9: line 7 has the same question/],
     [`${CLEAN}Open,"quote,\nNext,"row",\n`, /Line 5: a quoted cell is not closed/],
     ['{"question":"q","correction":"c"}\n{"question":', /Line 2: it is not one JSON object/],
+    [
+      Buffer.concat([Buffer.from("question,answer\nQual é"), Buffer.of(0xeb), Buffer.from(",a\n")]),
+      /Line 2 is not UTF-8, but other text is/,
+    ],
     ["name,price\na,1\n", /No header row/],
     [
       Buffer.from("question,answer\n\xcf\xf0\xe8\xe2\xe5\xf2,a\n", "latin1"),

@@ -18,11 +18,17 @@ export function decodeFile(
   const lines = bytes.toString("latin1").split(/\r\n?|\n/);
   const isValid = (line: string): boolean => isUtf8(Buffer.from(line, "latin1"));
   const where = `Line ${lines.findIndex((line) => !isValid(line)) + 1} is not UTF-8`;
-  if (lines.some((line) => /[\x80-\xff]/.test(line) && isValid(line))) {
-    throw new Error(`${where}, but other lines are. Save the whole file as UTF-8, or give --encoding.`);
+  const raw = lines.join("\n");
+  // Accented letters and curly quotes as UTF-8 writes them, which no Windows-1252 text would hold.
+  if (
+    /\xc3[\xa1-\xaa\xac-\xba]|\xe2[\x80-\x84][\x80-\xbf]|[\xe3-\xef][\x80-\xbf]{2}[\xe3-\xef][\x80-\xbf]{2}/.test(
+      raw,
+    )
+  ) {
+    throw new Error(`${where}, but other text is. Save the whole file as UTF-8, or give --encoding.`);
   }
   // Western text has its accents one or two at a time, and no use for these codes.
-  if (/[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x86-\x8f\x98\x9b][a-z]/.test(lines.join("\n"))) {
+  if (/[\xb0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x86-\x8f\x98\x9b][a-z]/.test(raw)) {
     throw new Error(
       `${where} or Windows-1252. Give --encoding, such as windows-1251, shift_jis or macintosh.`,
     );

@@ -62,8 +62,12 @@ function toEntry(row: Row): Entry {
   if ("problem" in row) throw new Error(row.problem);
   // A sheet's own row numbers are not our ids. Our own rows are exact, and must not be tidied.
   const isExported = /^mem_[\da-f]{24}$/.test(String(row.fields.id).trim());
-  const tidy = (value: unknown): unknown =>
-    typeof value === "string" && !isExported ? value.replace(/\r\n?/g, "\n").normalize("NFC").trim() : value;
+  const tidy = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(tidy);
+    return typeof value === "string" && !isExported
+      ? value.replace(/\r\n?/g, "\n").normalize("NFC").trim()
+      : value;
+  };
   const fields: typeof row.fields = Object.fromEntries(
     Object.entries(row.fields).map(([name, value]) => [name, tidy(value)]),
   );

@@ -3,6 +3,8 @@ import { parseOrKeep } from "./cells.js";
 import { columnsOf, type Row } from "./columns.js";
 
 export function readJsonLines(text: string, ignored: Set<string>): Row[] {
+  if (/^\s*\[/.test(text))
+    throw new Error("This is one JSON list. Put one object on each line, as `jq -c '.[]'` does.");
   return text.split(/\r\n?|\n/).flatMap((json, index): Row[] => {
     if (json.trim() === "") return [];
     const record = parseOrKeep(json);
