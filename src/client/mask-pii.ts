@@ -12,9 +12,12 @@ const GAP_OR_DOT = String.raw`(?:${GAP}|\.)`;
 
 const digitsOf = (text: string): string => text.replace(/\D/g, "");
 const isCard = (text: string): boolean => /^(2[2-7]|[3-6])/.test(text) && passesLuhn(digitsOf(text));
-const isSignedAmount = (text: string): boolean => /^\+(\d{1,3}(\.\d{3})+|\d+\.\d{1,6})$/.test(text);
+const isSignedAmount = (text: string): boolean =>
+  /^\+(\d{1,3}(\.\d{3})+|\d{1,3}( \d{3}){2}|\d+\.\d{1,6})$/.test(text);
 
 const NUMBER_RULES: Rule[] = [
+  // First, so that a phone number before it cannot take its first digits.
+  ["[CARD]", String.raw`\d{4}(?:${GAP_OR_DOT}{1,3}\d{4}){3}`, isCard],
   [
     "[PHONE]",
     String.raw`\+[1-9](?:${GAP_OR_DOT}?(?:\d|\(\d{1,4}\))){6,14}`,
@@ -22,22 +25,24 @@ const NUMBER_RULES: Rule[] = [
   ],
   // Since July 2026 a CNPJ may hold letters.
   ["[CNPJ]", String.raw`[\dA-Z]{2}[. ]?[\dA-Z]{3}[. ]?[\dA-Z]{3}[/ ]?[\dA-Z]{4}${GAP}?\d\d`, isCnpj],
-  ["[CARD]", String.raw`\d{4}(?:${GAP_OR_DOT}\d{4}){3}`, isCard],
   [
     "[CARD]",
     String.raw`\d{4}(?:${GAP}\d{4}){2,3}${GAP}\d{1,3}|\d{4}${GAP}\d{6}${GAP}\d{4,5}|\d{13,19}`,
     isCard,
   ],
   ["[CPF]", String.raw`\d{3}[. ]?\d{3}[. ]?\d{3}${GAP}?\d\d`, isCpf],
-  ["[PHONE]", String.raw`\(\d{2,4}\)${GAP}?(?:9${GAP})?\d{3,5}${GAP_OR_DOT}?\d{4}`],
+  ["[PHONE]", String.raw`1?\(\d{2,4}\)${GAP}?(?:9${GAP})?\d{3,5}${GAP_OR_DOT}?\d{4}`],
   // North America
-  ["[PHONE]", String.raw`(?:1${GAP})?[2-9]\d\d(${GAP_OR_DOT})\d{3}(?:\1|-)\d{4}`],
+  ["[PHONE]", String.raw`(?:1${GAP_OR_DOT})?[2-9]\d\d(${GAP_OR_DOT})\d{3}(?:\1|-)\d{4}`],
   // Brazil
-  ["[PHONE]", String.raw`(?:55)?[1-9]{2}${GAP}?9\d{4}${GAP}?\d{4}|[1-9]{2} [2-5]\d{3}-\d{4}|9\d{4}-\d{4}`],
+  [
+    "[PHONE]",
+    String.raw`(?:55)?[1-9]{2}${GAP}?9 ?\d{4}${GAP}?\d{4}|[1-9]{2} [2-5]\d{3}[ -]\d{4}|9\d{4}-\d{4}`,
+  ],
   // A leading 0, as in much of Europe and Asia
   [
     "[PHONE]",
-    String.raw`0[1-9]\d{0,3}${GAP}\d{3,4}${GAP}?\d{3,4}|0[1-9](?:[ .]\d\d){4}`,
+    String.raw`0[1-9]\d{0,3}(?: \d{3,4}${GAP}?|-\d{3,4}-?)\d{3,4}|0[1-9]([ .])\d\d(?:\1\d\d){3}`,
     (text) => digitsOf(text).length >= 10,
   ],
 ];
@@ -66,17 +71,15 @@ export function maskPII(text: string): string {
   return parts.map((part, index) => (index % 2 === 0 ? maskNumbers(part) : part)).join("");
 }
 
-/** Unlike `replace`, it looks again inside a rejected match, where the real number may start. */
+/** Unlike `replace`, it looks again inside each match, where the real number may start. */
 function replaceAccepted(text: string, pattern: RegExp, [label, , accepts]: Rule): string {
   let masked = "";
   let copied = 0;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
-    if (accepts?.(match[0]) === false) {
-      pattern.lastIndex = match.index + 1;
-    } else {
-      masked += text.slice(copied, match.index) + label;
-      copied = pattern.lastIndex;
-    }
+    pattern.lastIndex = match.index + 1;
+    if (accepts?.(match[0]) === false) continue;
+    if (match.index >= copied) masked += text.slice(copied, match.index) + label;
+    copied = Math.max(copied, match.index + match[0].length);
   }
   return masked + text.slice(copied);
 }

@@ -6,6 +6,7 @@ import { z } from "zod/v4";
 import type { Memory } from "../loop.js";
 import { lazy } from "../shared/lazy.js";
 import { parseOptions } from "../shared/parse.js";
+import { recordInjection } from "./injections.js";
 import { type ScopedSearchOptions, scopedSearch, scopedSearchFields } from "./scoped-search.js";
 
 /** `tags` narrows the search. For tags in traces, use `withConfig({ tags })`. */
@@ -56,7 +57,10 @@ export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
   }
 
   async #find(query: string, config: RunnableConfig): Promise<Array<Document<MemoryMetadata>>> {
-    const memories = await scopedSearch(this.#settings, query, config);
+    const found = await scopedSearch(this.#settings, query, config);
+    const { memories } = found;
+    // The caller does the formatting, so the first fact stands for them all when the handler looks in a prompt.
+    if (memories[0]) recordInjection({ ...found, block: memories[0].fact }, memories, config.metadata);
     return memories.map(
       ({ id, fact, ...metadata }) => new Document({ id: id || undefined, pageContent: fact, metadata }),
     );

@@ -3,16 +3,16 @@ import { ensureConfig } from "@langchain/core/runnables";
 import type { Memory } from "../loop.js";
 import { addFacts } from "./add-facts.js";
 import { idsOf } from "./build-turn.js";
-import { type CallOptions, readCallOptions } from "./call-options.js";
+import { type CallOptions, metadataOf, readCallOptions } from "./call-options.js";
 import { findMemories, type SearchFilter } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
 import type { LoggingSettings } from "./logging-options.js";
-import { isFromUser, NO_TEXT, roleOf, textOf } from "./messages.js";
+import { isFromUser, NO_TEXT, roleOf } from "./messages.js";
 import { middlewareSteps } from "./one-turn.js";
 import { readReply, toJsonText } from "./read-reply.js";
 import { createOpenRuns } from "./run-tree.js";
 import { TurnLogger } from "./turn-logger.js";
-import { currentNote, extendNote, later, type TurnNote } from "./turn-note.js";
+import { currentNote, extendNote, later, optionsToKeep, type TurnNote } from "./turn-note.js";
 
 const HEADING = "Corrections from human reviewers. Where they apply, trust them over what you know:";
 
@@ -33,6 +33,8 @@ interface State {
 
 interface ModelRequest extends State {
   systemMessage: SystemMessage;
+  tools: Array<{ name?: unknown }>;
+  responseFormat?: unknown;
   state: State;
   runtime: Runtime;
 }
@@ -61,10 +63,10 @@ export class AgentTurns {
     request: Request,
     callModel: (request: Request) => Result | PromiseLike<Result>,
   ): Promise<Result> {
-    const { call, namespace } = this.#readConfig(request.runtime);
     const saved = currentNote(request.state.messages);
     if (!saved) return callModel(request);
 
+    const { call, namespace } = this.#readConfig(request.runtime, saved);
     const key = keyOf(saved, call);
     const known = this.#open.get(key);
     // The same message may be sent again as a new turn, which must see new corrections.
@@ -72,7 +74,7 @@ export class AgentTurns {
     const turn = isSameTurn
       ? known
       : { namespace, note: saved, ...(await this.#search(saved, call, request.runtime)) };
-    const note = later(turn.note, saved);
+    const note = { ...later(turn.note, saved), call: optionsToKeep(call) };
     this.#open.set(key, turn);
 
     const steps = middlewareSteps(this.#settings.loop);
@@ -80,8 +82,11 @@ export class AgentTurns {
     if (namespace !== undefined) steps.add(namespace);
     try {
       const result = await callModel(turn.facts.trim() ? addFacts(request, turn.facts) : request);
+      const isResponseTool = (name: string): boolean =>
+        request.responseFormat !== undefined && !request.tools.some((tool) => tool.name === name);
       this.#logger.guard(() => {
-        turn.note = extendNote(note, result, idsOf(turn.memories), performance.now() - startedAt);
+        const latencyMs = performance.now() - startedAt;
+        turn.note = extendNote(note, { result, memoryIds: idsOf(turn.memories), latencyMs, isResponseTool });
       });
       return result;
     } finally {
@@ -91,8 +96,10 @@ export class AgentTurns {
 
   finish({ messages, structuredResponse }: State, runtime: Runtime): undefined {
     this.#logger.guard(() => {
-      const { call } = this.#readConfig(runtime);
       const saved = currentNote(messages);
+      // LangChain calls this hook between two tries, too.
+      if (saved?.rejected && roleOf(messages.at(-1)) === "tool") return;
+      const { call } = this.#readConfig(runtime, saved);
       const key = saved ? keyOf(saved, call) : "";
       const turn = this.#open.get(key);
       this.#open.delete(key);
@@ -122,13 +129,16 @@ export class AgentTurns {
     return {
       memories,
       facts:
-        formatWith(formatter, memories, this.#logger.report) ?? `${HEADING}\n${formatMemories(memories)}`,
+        formatWith(formatter, memories, this.#logger.report) ?? `${HEADING}\n${formatMemories(memories)}\n`,
     };
   }
 
   /** A hook's runtime carries no metadata, but the ambient config does. */
-  #readConfig({ configurable }: Runtime): { call: CallOptions; namespace: unknown } {
-    const { metadata } = ensureConfig();
+  #readConfig(
+    { configurable }: Runtime,
+    note: TurnNote | undefined,
+  ): { call: CallOptions; namespace: unknown } {
+    const metadata = metadataOf(ensureConfig());
     const namespace = metadata?.langgraph_checkpoint_ns;
     if (namespace === undefined) {
       this.#logger.report(
@@ -136,10 +146,9 @@ export class AgentTurns {
         "This runtime has no AsyncLocalStorage, so `metadata.agentloop` cannot be read.",
       );
     }
-    return {
-      namespace,
-      call: readCallOptions({ thread_id: configurable?.thread_id, ...metadata }, this.#logger.report),
-    };
+    const call = readCallOptions({ thread_id: configurable?.thread_id, ...metadata }, this.#logger.report);
+    const given = Object.entries(call).filter(([, value]) => value !== undefined);
+    return { namespace, call: { ...note?.call, ...Object.fromEntries(given) } };
   }
 }
 
@@ -150,11 +159,7 @@ function keyOf(
   return toJsonText([thread_id, message_id, question, search, typeof search_user_id, search_user_id]);
 }
 
-/** A `returnDirect` tool's result is the answer. */
+/** A `returnDirect` tool's result is an answer too. */
 function answerIn(message: BaseMessage | undefined): string {
-  return roleOf(message) === "tool"
-    ? textOf(message)
-    : roleOf(message) === "assistant"
-      ? readReply(message).text
-      : "";
+  return roleOf(message) === "user" ? "" : readReply(message).text;
 }

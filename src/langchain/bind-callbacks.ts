@@ -1,54 +1,70 @@
 // ChatOpenAI.withConfig returns no binding. It keeps the config in `defaultOptions`, which a streamed
 // chain never reads and any other callback overwrites, so the turn would be lost. A real binding
-// around such a step restores it. A step that holds no handler of ours there is left as it is.
+// around such a model restores it. A step that holds no handler of ours there is left as it is.
 import {
-  type Runnable,
+  Runnable,
   RunnableBinding,
   type RunnableConfig,
-  RunnableSequence,
+  type RunnableSequence,
 } from "@langchain/core/runnables";
 
 export const HANDLER_NAME = "agentloop_callback_handler";
 
-type SequenceFields = ConstructorParameters<typeof RunnableSequence>[0];
+/** Where core's sequences, maps, branches, bindings and fallbacks keep their parts. */
+const PARTS = [
+  "first",
+  "middle",
+  "last",
+  "steps",
+  "mapper",
+  "bound",
+  "runnable",
+  "fallbacks",
+  "branches",
+  "default",
+];
 
-export function withBoundCallbacks({ steps, name, omitSequenceTags }: RunnableSequence): SequenceFields {
-  const bound = steps.map(bindStep);
-  const [first, last] = [bound[0], bound.at(-1)] as [Runnable, Runnable];
-  return { first, middle: bound.slice(1, -1), last, name, omitSequenceTags };
+const bindings = new WeakSet<object>();
+
+export function withBoundCallbacks({
+  steps,
+  name,
+  omitSequenceTags,
+}: RunnableSequence): ConstructorParameters<typeof RunnableSequence>[0] {
+  const bound = repair(steps);
+  return {
+    first: bound[0] as Runnable,
+    middle: bound.slice(1, -1),
+    last: bound.at(-1) as Runnable,
+    name,
+    omitSequenceTags,
+  };
 }
 
-const bindings = new WeakSet<Runnable>();
+/** Returns the very same value when nothing in it needs a binding, and never changes it. */
+function repair<Value>(value: Value): Value {
+  if (typeof value !== "object" || value === null || bindings.has(value)) return value;
+  const isRunnable = Runnable.isRunnable(value);
+  if (isRunnable && !value.lc_namespace?.includes("runnables")) return bind(value) as Value;
 
-function bindStep(step: Runnable): Runnable {
-  if (RunnableSequence.isRunnableSequence(step)) {
-    const needsBinding = step.steps.some((inner) => bindStep(inner) !== inner);
-    return needsBinding ? new RunnableSequence(withBoundCallbacks(step)) : step;
-  }
-  const config = hiddenConfig(step);
-  if (!config) return step;
-  const binding = new RunnableBinding({ bound: step, config, kwargs: {} });
+  const parts = Object.entries(value).filter(([key]) => !isRunnable || PARTS.includes(key));
+  const changes = parts.flatMap(([key, part]) => {
+    const repaired = repair(part);
+    return repaired === part ? [] : [[key, repaired]];
+  });
+  if (changes.length === 0) return value;
+  const blank = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
+  return Object.assign(blank, value, Object.fromEntries(changes));
+}
+
+function bind(model: Runnable): Runnable {
+  const { callbacks, metadata, tags } = (model as { defaultOptions?: RunnableConfig }).defaultOptions ?? {};
+  if (
+    !Array.isArray(callbacks) ||
+    !callbacks.some((handler) => "name" in handler && handler.name === HANDLER_NAME)
+  )
+    return model;
+  const binding = new RunnableBinding({ bound: model, config: { callbacks, metadata, tags }, kwargs: {} });
   bindings.add(binding);
   return binding;
-}
-
-/** Also looks inside what `withRetry`, `withFallbacks` and `withStructuredOutput` put around a model. */
-function hiddenConfig(step: Runnable | undefined): RunnableConfig | undefined {
-  if (!step || bindings.has(step)) return undefined;
-  const inside = step as {
-    defaultOptions?: RunnableConfig;
-    bound?: Runnable;
-    runnable?: Runnable;
-    steps?: unknown;
-  };
-  const { callbacks, metadata, tags } = inside.defaultOptions ?? {};
-  if (
-    Array.isArray(callbacks) &&
-    callbacks.some((handler) => "name" in handler && handler.name === HANDLER_NAME)
-  ) {
-    return { callbacks, metadata, tags };
-  }
-  return hiddenConfig(
-    inside.bound ?? inside.runnable ?? (Array.isArray(inside.steps) ? inside.steps[0] : undefined),
-  );
 }

@@ -1,3 +1,4 @@
+import type { RunnableConfig } from "@langchain/core/runnables";
 import { z } from "zod/v4";
 import type { LogTurnOptions, Signals } from "../loop.js";
 import { isRecord } from "../shared/is-record.js";
@@ -51,6 +52,12 @@ const SNAKE_CASE = new Map([
   ["sessionId", "session_id"],
   ["searchUserId", "search_user_id"],
 ]);
+
+/** An agent invoked without its caller's config replaces the metadata. The callbacks, if any, still have it. */
+export function metadataOf({ metadata, callbacks }: RunnableConfig): Record<string, unknown> | undefined {
+  const inherited = Array.isArray(callbacks) ? undefined : callbacks?.inheritableMetadata?.agentloop;
+  return inherited === undefined ? metadata : { agentloop: inherited, ...metadata };
+}
 
 /** Reads a run's metadata. A bad key is reported, and the rest still applies. */
 export function readCallOptions(metadata: Record<string, unknown> | undefined, report: Report): CallOptions {

@@ -45,10 +45,10 @@ export class CallTracker {
     const parent = this.runs.get(parentRunId);
     const namespace = metadata.langgraph_checkpoint_ns;
     const isInner = metadata.lc_source !== undefined || parent?.inTool;
-    if (!isInner && middlewareSteps(this.#loop).has(namespace)) {
-      if (parent?.graph) parent.graph.ceded = true;
-    } else if (!isInner) {
+    if (!isInner) {
       const call = readCallOptions(metadata, this.#logger.report);
+      // The middleware logs its own turns. Its calls are still followed, in case a graph goes on after them.
+      if (middlewareSteps(this.#loop).has(namespace)) call.skip = true;
       const match = matchInjection({
         runId,
         prompt,
@@ -68,7 +68,7 @@ export class CallTracker {
         };
       }
       open.graph = parent?.graph;
-      open.graph?.start(prompt, match.question);
+      open.graph?.start(prompt, match);
     }
     this.#calls.set(runId, open);
   }

@@ -89,13 +89,6 @@ export async function inject(
   const memories = await findMemories(settings, { query: question ?? "", call, userId, signal });
   const block = formatWith(settings.formatMemories, memories, report) ?? formatMemories(memories);
   const output = { ...fields, [outputField]: block };
-  if (question?.trim()) {
-    const { user_id, session_id, thread_id } = call;
-    recordInjection(
-      { question, block, memories, call: { user_id, session_id, thread_id } },
-      output,
-      metadata,
-    );
-  }
+  if (question?.trim()) recordInjection({ question, block, memories, call }, output, metadata);
   return output;
 }

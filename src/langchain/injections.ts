@@ -10,6 +10,7 @@ export interface Injection {
   block: string;
   memories: Memory[];
   call: Pick<CallOptions, "user_id" | "session_id" | "thread_id">;
+  madeAt: number;
   /** The model run that was last matched with it. */
   takenBy?: string;
 }
@@ -49,7 +50,13 @@ export function link(linked: Injection[] | undefined, injection: Injection | und
     linked.shift();
 }
 
-export function recordInjection(injection: Injection, output: object, metadata: object | undefined): void {
+export function recordInjection(
+  made: Omit<Injection, "madeAt">,
+  output: object,
+  metadata: object | undefined,
+): void {
+  const { user_id, session_id, thread_id } = made.call;
+  const injection = { ...made, call: { user_id, session_id, thread_id }, madeAt: performance.now() };
   link(injectionsInScope(metadata), injection);
   shelves().byOutput.set(output, injection);
   shelves().waiting.set(injection, true);

@@ -35,6 +35,6 @@ export function memorySearchTool(
     description,
     schema: z.object({ query: z.string().describe("The user's question, or the subject to look up.") }),
     func: async ({ query }, _run, config) =>
-      formatMemories(await scopedSearch(settings, query, config ?? {})),
+      formatMemories((await scopedSearch(settings, query, config ?? {})).memories),
   });
 }

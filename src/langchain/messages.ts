@@ -4,7 +4,7 @@ import { isRecord } from "../shared/is-record.js";
 /** Stands for a question or answer that has only images, or nothing at all. */
 export const NO_TEXT = "(no text)";
 
-const QUESTION_KEYS = ["messages", "question", "input", "query"];
+const QUESTION_KEY = /^(user_?)?(question|input|query)$/i;
 const ROLES: Record<string, string> = { human: "user", ai: "assistant", developer: "system" };
 
 export function roleOf(message: unknown): string | undefined {
@@ -51,10 +51,23 @@ export function questionIn(value: unknown): string | undefined {
   );
 }
 
-/** The question in an input object. */
-export function askedIn(input: unknown): string | undefined {
+export interface Asked {
+  text: string;
+  /** It came as the end of a conversation, so the answer belongs there too. */
+  isMessage: boolean;
+}
+
+/** The question in an input object. Messages that end in an answer are history, and hold none. */
+export function askedIn(input: unknown): Asked | undefined {
   if (!isRecord(input)) return undefined;
-  return QUESTION_KEYS.map((key) => questionIn(input[key])).find((question) => question?.trim());
+  const { messages } = input;
+  const isHistory = Array.isArray(messages) && roleOf(messages.at(-1)) === "assistant";
+  const names = Object.keys(input).filter((key) => QUESTION_KEY.test(key) && !Array.isArray(input[key]));
+  for (const key of isHistory ? names : ["messages", ...names]) {
+    const text = questionIn(input[key]);
+    if (text?.trim()) return { text, isMessage: key === "messages" };
+  }
+  return undefined;
 }
 
 function declaredRole(message: Record<string, unknown>): unknown {

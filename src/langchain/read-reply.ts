@@ -36,6 +36,7 @@ export function readReply(message: unknown, info?: Fields): ModelReply {
     stop_reason,
     stopReason,
     done_reason,
+    details.normalized_finish_reason,
     record(incomplete_details).reason,
   ];
   const refusal =
@@ -51,7 +52,7 @@ export function readReply(message: unknown, info?: Fields): ModelReply {
     signals.refusal = true;
   return {
     id: text(fields.id),
-    text: textOf(message) || (refusal ?? ""),
+    text: withoutCommentary(details.output) ?? (textOf(message) || (refusal ?? "")),
     toolCalls: calls.map(({ name, args }) => ({ name: text(name) ?? "", args })),
     signals,
     model: text(details.model_name) ?? text(details.model),
@@ -71,6 +72,15 @@ export function addUsage(sum: TokenUsage | undefined, usage: TokenUsage | undefi
     output_tokens: sum.output_tokens + usage.output_tokens,
     total_tokens: sum.total_tokens + usage.total_tokens,
   };
+}
+
+/** Streaming merges the Responses API's commentary into the answer's block. Its own items keep them apart. */
+function withoutCommentary(output: unknown): string | undefined {
+  const items = records(output).filter(({ type }) => type === "message");
+  if (!items.some(({ phase }) => phase === "commentary")) return undefined;
+  return items
+    .map((item) => (item.phase === "commentary" ? "" : textOf({ ...item, role: "assistant" })))
+    .join("");
 }
 
 function readUsage(usage: unknown): TokenUsage | undefined {

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { GraphTurn } from "./graph-turn.js";
 import { type Injection, injectionThatMade, link } from "./injections.js";
-import { askedIn } from "./messages.js";
+import { type Asked, askedIn } from "./messages.js";
 
 /** A stream that is left early never reports its end, so open runs are bounded. */
 const MAX_OPEN_RUNS = 10_000;
@@ -18,7 +18,7 @@ export interface Run {
   /** In a tool that an agent called. */
   inTool?: boolean;
   /** The question in the run's input, in case the run turns out to be a graph. */
-  asked?: string;
+  asked?: Asked;
 }
 
 export function createOpenRuns<State extends object>(
@@ -37,7 +37,7 @@ export function createOpenRuns<State extends object>(
 export class RunTree {
   readonly #onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void;
   readonly #runs = createOpenRuns<Run>(
-    ({ asked }) => asked?.length ?? 0,
+    ({ asked }) => asked?.text.length ?? 0,
     (run) => this.#close(run),
   );
 

@@ -3,7 +3,7 @@ import type { Memory } from "../loop.js";
 import { lazy } from "../shared/lazy.js";
 import { createReporter } from "../shared/reporter.js";
 import { idSchema } from "../shared/schemas.js";
-import { readCallOptions } from "./call-options.js";
+import { type CallOptions, metadataOf, readCallOptions } from "./call-options.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 import { askedIn, questionIn } from "./messages.js";
 
@@ -15,16 +15,21 @@ export interface ScopedSearchOptions extends SearchingOptions {
 
 export const scopedSearchFields = lazy(() => ({ ...searchingFields(), userId: idSchema().optional() }));
 
-export function scopedSearch(
+export async function scopedSearch(
   settings: ScopedSearchOptions,
   input: unknown,
   config: RunnableConfig,
-): Promise<Memory[]> {
+): Promise<{ question: string; memories: Memory[]; call: CallOptions }> {
   const report = createReporter(settings.loop, settings.onError);
   // `asTool` with an object schema passes the object on.
-  const query = questionIn(input) ?? askedIn(input);
-  if (query === undefined)
+  const question = questionIn(input) ?? askedIn(input)?.text;
+  if (question === undefined)
     report("invalid_input", "The query is neither text nor a message, so nothing was searched.");
-  const call = readCallOptions(config.metadata, report);
-  return findMemories(settings, { query: query ?? "", call, userId: settings.userId, signal: config.signal });
+  const call = readCallOptions(metadataOf(config), report);
+  const query = question ?? "";
+  return {
+    question: query,
+    call,
+    memories: await findMemories(settings, { query, call, userId: settings.userId, signal: config.signal }),
+  };
 }

@@ -3,6 +3,8 @@
 import type { BaseMessage } from "@langchain/core/messages";
 import type { Signals } from "../loop.js";
 import { isRecord } from "../shared/is-record.js";
+import { idSchema } from "../shared/schemas.js";
+import type { CallOptions } from "./call-options.js";
 import { isFromUser, NO_TEXT, textOf } from "./messages.js";
 import { addUsage, readReply, type TokenUsage } from "./read-reply.js";
 
@@ -21,6 +23,10 @@ export interface TurnNote {
   signals?: Signals;
   /** The latest reply was the structured response. */
   structured?: boolean;
+  /** The latest reply was a structured response that failed its schema, and will be asked for again. */
+  rejected?: boolean;
+  /** The first call's options, so that a resume without them neither widens the search nor logs a skipped turn. */
+  call?: CallOptions;
 }
 
 /** The latest note of the turn under way, or a new one if it has none. Undefined without a question. */
@@ -43,19 +49,30 @@ function noteOn(message: BaseMessage | undefined): TurnNote | undefined {
   return isRecord(note) && typeof note.question === "string" ? (note as unknown as TurnNote) : undefined;
 }
 
+/** An unusable id is kept as null, which still stops a search. Free-form metadata stays out of saved state. */
+export function optionsToKeep({
+  metadata: _,
+  thread_id: __,
+  search_user_id: user,
+  ...call
+}: CallOptions): CallOptions {
+  return user === undefined ? call : { ...call, search_user_id: idSchema().safeParse(user).data ?? null };
+}
+
+interface Step {
+  result: unknown;
+  memoryIds: string[];
+  latencyMs: number;
+  /** Tells the stand-in tool of a structured response from real ones. */
+  isResponseTool(name: string): boolean;
+}
+
 /** Adds one model call to the note, and leaves the result on that call's message. */
-export function extendNote(
-  note: TurnNote,
-  result: unknown,
-  memoryIds: string[],
-  latencyMs: number,
-): TurnNote {
+export function extendNote(note: TurnNote, { result, memoryIds, latencyMs, isResponseTool }: Step): TurnNote {
   const structured = isRecord(result) && "structuredResponse" in result;
   const message = (structured ? (result.messages as unknown[])[0] : result) as BaseMessage;
   const reply = readReply(message);
-  const tools = reply.toolCalls
-    .map(({ name }) => name)
-    .filter((name) => !structured && !/^extract-\d+$/.test(name));
+  const tools = reply.toolCalls.map(({ name }) => name).filter((name) => !isResponseTool(name));
   const extended: TurnNote = {
     ...note,
     model_calls: note.model_calls + 1,
@@ -66,6 +83,7 @@ export function extendNote(
     token_usage: addUsage(note.token_usage, reply.usage),
     signals: reply.signals,
     structured,
+    rejected: !structured && tools.length < reply.toolCalls.length,
   };
   if (isRecord(message.lc_kwargs)) {
     message.response_metadata = { ...message.response_metadata, agentloop: extended };

@@ -1,4 +1,11 @@
-import { Annotation, Command, MemorySaver, MessagesAnnotation, StateGraph } from "@langchain/langgraph";
+import {
+  Annotation,
+  Command,
+  interrupt,
+  MemorySaver,
+  MessagesAnnotation,
+  StateGraph,
+} from "@langchain/langgraph";
 import { AgentLoopCallbackHandler, injectMemories } from "agentloop-langchain";
 import { createAgent, humanInTheLoopMiddleware, summarizationMiddleware, toolStrategy } from "langchain";
 import { describe, expect, test } from "vitest";
@@ -110,3 +117,70 @@ describe.each(PROVIDERS.flatMap((kind) => Object.keys(modes).map((mode) => [kind
     );
   },
 );
+
+describe("what the user got is the answer", () => {
+  const State = Annotation.Root({
+    ...MessagesAnnotation.spec,
+    question: Annotation(),
+    answer: Annotation(),
+    draft: Annotation(),
+  });
+
+  async function turnsOf(script, nodesFor, input: any = ask(question)) {
+    const loop = recordingLoop(["A fact."]);
+    const { model } = await startProvider("openai", script);
+    const route = async () => ({ draft: (await model.invoke(question)).text });
+    const write = async (history = []) => {
+      const { agentloop_memories } = await injectMemories({ question }, loop);
+      return (await model.invoke([["system", agentloop_memories], ...history, ["user", question]])).text;
+    };
+    const nodes = Object.entries(nodesFor({ route, write })) as any;
+    const graph = new StateGraph(State)
+      .addSequence(nodes)
+      .addEdge("__start__", nodes[0][0])
+      .compile({ checkpointer: new MemorySaver() });
+    const config = { callbacks: [new AgentLoopCallbackHandler({ loop })], configurable: { thread_id: "t" } };
+    await graph.invoke(input, config).catch(() => {});
+    return loop.turns.map((turn) => [turn.question, turn.answer]);
+  }
+
+  test("a canned reply after a router", async () => {
+    const canned = () => ({ messages: [{ role: "assistant", content: "I only help with orders." }] });
+    expect(await turnsOf(["off_topic"], ({ route }) => ({ route, canned }))).toEqual([
+      [question, "I only help with orders."],
+    ]);
+  });
+
+  test("nothing, when the answering model fails after a router", async () => {
+    expect(
+      await turnsOf(["orders", { status: 400 }], ({ route, write }) => ({ route, fail: () => write() })),
+    ).toEqual([]);
+  });
+
+  test("a draft that waits for approval", async () => {
+    const nodes = ({ write }) => ({
+      writer: async () => ({ draft: await write() }),
+      approve: () => interrupt("Send?"),
+    });
+    expect(await turnsOf(["Shipped."], nodes)).toEqual([[question, "Shipped."]]);
+  });
+
+  test("paired with the new question, not one from the history", async () => {
+    const messages = [
+      { role: "user", content: "Old question" },
+      { role: "assistant", content: "Old answer" },
+    ];
+    const nodes = ({ write }) => ({ writer: async (state) => ({ answer: await write(state.messages) }) });
+    expect(await turnsOf(["Shipped."], nodes, { question, messages })).toEqual([[question, "Shipped."]]);
+  });
+
+  test("paired with the raw question, when an injector comes before an agent", async () => {
+    const loop = recordingLoop(["A fact."]);
+    const { agentloop_memories } = await injectMemories({ question }, loop);
+    const agent = createAgent({ model: (await startProvider("openai")).model });
+    await agent.invoke(ask(`${agentloop_memories}\nQ: ${question}`), {
+      callbacks: [new AgentLoopCallbackHandler({ loop })],
+    });
+    expect(loop.turns).toMatchObject([{ question }]);
+  });
+});

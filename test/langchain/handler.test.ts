@@ -1,9 +1,9 @@
 import { BaseCallbackHandler } from "@langchain/core/callbacks/base";
-import { HumanMessage } from "@langchain/core/messages";
+import { AIMessage, HumanMessage } from "@langchain/core/messages";
 import { StringOutputParser } from "@langchain/core/output_parsers";
 import { ChatPromptTemplate, PromptTemplate } from "@langchain/core/prompts";
-import { RunnableSequence } from "@langchain/core/runnables";
-import { FakeLLM } from "@langchain/core/utils/testing";
+import { RunnableBranch, RunnablePassthrough, RunnableSequence } from "@langchain/core/runnables";
+import { FakeListChatModel, FakeLLM } from "@langchain/core/utils/testing";
 import { AgentLoopCallbackHandler, MemoryInjector } from "agentloop-langchain";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -224,4 +224,50 @@ describe("one question, one turn", () => {
     }
     expect(errors).toMatchObject([{ code: "turn_dropped" }]);
   });
+});
+
+test.each(
+  Object.entries({
+    map: (step) => ({ answer: step }),
+    assign: (step) => RunnablePassthrough.assign({ answer: step }),
+    branch: (step) => RunnableBranch.from([[() => true, step], () => "unused"]),
+    retry: (step) => step.withRetry(),
+  }),
+)(
+  "ChatOpenAI.withConfig inside a %s still logs a streamed turn, and its sibling none",
+  async (_, wrap: any) => {
+    const loop = recordingLoop();
+    const { model } = await startProvider("openai");
+    const step = prompt.pipe(model.withConfig({ callbacks: [new AgentLoopCallbackHandler({ loop })] }));
+    await drain(
+      new MemoryInjector({ loop })
+        .pipe({ logged: wrap(step), sibling: prompt.pipe(model) })
+        .stream({ question }),
+    );
+    expect(loop.turns).toMatchObject([{ question }]);
+  },
+);
+
+test("commentary of the Responses API is not part of the answer, as blocks or merged by streaming", async () => {
+  const loop = recordingLoop();
+  const handler = new AgentLoopCallbackHandler({ loop });
+  const parts = [
+    { phase: "commentary", text: "Let me check. " },
+    { phase: "final_answer", text: "Five." },
+  ];
+  const output = parts.map(({ phase, text }) => ({
+    type: "message",
+    phase,
+    content: [{ type: "output_text", text }],
+  }));
+  for (const fields of [
+    { content: parts.map((part) => ({ type: "text", ...part })) },
+    { content: "Let me check. Five.", response_metadata: { output } },
+  ]) {
+    const model = Object.assign(new FakeListChatModel({ responses: [] }), {
+      _generate: async () => ({ generations: [{ text: "", message: new AIMessage(fields) }] }),
+    });
+    await model.invoke(question, { callbacks: [handler] });
+  }
+  expect(loop.turns.map(({ answer }) => answer)).toEqual(["Five.", "Five."]);
 });

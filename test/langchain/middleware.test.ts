@@ -175,7 +175,7 @@ describe.each(PROVIDERS)("with %s", (kind) => {
 
   test("per-call options stay with their own concurrent call", async () => {
     const loop = recordingLoop((_, { user_id }) => [`for ${user_id}`]);
-    const { agent } = await setUp(({ systemText }) => systemText.split("- ")[1], {
+    const { agent } = await setUp(({ systemText }) => systemText.split("- ")[1].trim(), {
       loop,
       checkpointer: undefined,
     });
@@ -231,5 +231,25 @@ describe.each(PROVIDERS)("with %s", (kind) => {
     expect(custom.requests[0].systemText).toBe("Be brief.\n\nMINE");
     expect([off.loop.searches.length, off.loop.turns.length]).toEqual([0, 1]);
     expect(errors.map(({ code }) => code)).toEqual(["search_failed", "turn_dropped"]);
+  });
+
+  test("a structured response that is asked for again gives one search and one turn", async () => {
+    const script = [
+      { tool: "extract", args: { days: "many" } },
+      { tool: "extract", args: { days: 9 } },
+    ];
+    const { agent, loop } = await setUp(script, {
+      responseFormat: toolStrategy(z.object({ days: z.number() })),
+    });
+    await agent.invoke(ask(question), thread);
+    expect([loop.searches.length, loop.turns]).toMatchObject([1, [{ answer: '{"days":9}' }]]);
+  });
+
+  test("a resume without the first call's options keeps its user and its scope", async () => {
+    const before = [humanInTheLoopMiddleware({ interruptOn: { lookup: true } })];
+    const { agent, create, loop } = await setUp([step, "Shipped."], { before });
+    await agent.invoke(ask(question), { ...thread, ...perCall({ user_id: "u", search_user_id: "u" }) });
+    await create().invoke(new Command({ resume: { decisions: [{ type: "approve" }] } }), thread);
+    expect([...loop.searches, ...loop.turns].map(({ user_id }) => user_id)).toEqual(["u", "u", "u"]);
   });
 });
