@@ -16,14 +16,13 @@ import { type OpenSpool, SPOOL_ROUND_MS } from "./spool.js";
 import type { Transport } from "./transport.js";
 import { TurnQueue } from "./turn-queue.js";
 
-const MAX_STRIKES = 10;
+const MAX_STRIKES = 20;
 /** Added to `timeoutMs` for an ended script. It leaves some of the promised 5 s for shutting down. */
 const LINGER_MS = 3_500;
 
 /** Sees every turn through to delivered or dropped, or keeps it pending. */
 export class Delivery implements Sender {
   readonly #settings: Settings;
-  readonly #transport: Transport;
   readonly #report: Report;
   readonly #queue: TurnQueue;
   readonly #scheduler: Scheduler;
@@ -36,11 +35,14 @@ export class Delivery implements Sender {
   #spoolHasMore = false;
   /** When a turn was last logged or accepted. */
   #progressAt = 0;
+  /** When an ending script last stopped waiting. */
+  #gaveUpAt = -1;
+  /** Attempts that succeeded, less those that failed. */
+  #balance = 0;
   #closed = false;
 
   constructor(transport: Transport, pacer: Pacer, settings: Settings, report: Report) {
     this.#settings = settings;
-    this.#transport = transport;
     this.#report = report;
     this.#queue = new TurnQueue(settings.maxQueueSize);
     this.#scheduler = new Scheduler(this.#queue, pacer, {
@@ -50,6 +52,7 @@ export class Delivery implements Sender {
       },
       onOutcome: (turn, outcome) => this.#onOutcome(turn, outcome),
       onPause: () => this.#releaseCallers(),
+      isAwaited: () => this.#awaited.size > 0,
     });
     this.#spool = settings.spool?.open({ apiKey: settings.apiKey, baseUrl: settings.baseUrl }, report);
     this.#spoolTimer = this.#spool && unref(setInterval(() => this.#recover(), SPOOL_ROUND_MS));
@@ -108,14 +111,16 @@ export class Delivery implements Sender {
   }
 
   async linger(since: number): Promise<void> {
-    if (this.#scheduler.stopped) return;
+    if (this.#gaveUpAt >= this.#progressAt) return;
     const deadline = (): number => Math.max(since, this.#progressAt) + this.#settings.timeoutMs + LINGER_MS;
     while (this.totals.pending > 0 && Math.max(Date.now(), this.#scheduler.pausedUntil) < deadline()) {
       await this.#tally.settled(deadline() - Date.now());
     }
     if (this.totals.pending === 0) return;
+    this.#gaveUpAt = Date.now();
     await this.#scheduler.stop();
-    await this.#transport.disconnect();
+    // The script may turn out to go on.
+    unref(setTimeout(() => this.#closed || this.#scheduler.wake(), LINGER_MS));
   }
 
   reportUnsent(): { unsent: number; spooled: boolean } {
@@ -138,9 +143,9 @@ export class Delivery implements Sender {
     this.#spoolHasMore = false;
     this.#recovery = this.#spool
       ?.recover((parcel, receipt) => {
-        const turn = new QueuedTurn(parcel, this.#report);
-        this.#spoolHasMore = this.#closed || !this.#queue.hasRoomFor(turn);
+        this.#spoolHasMore = this.#closed || !this.#queue.hasRoomToSpare;
         if (this.#spoolHasMore) return false;
+        const turn = new QueuedTurn(parcel, this.#report);
         turn.receipt = receipt;
         this.#admit(turn);
         return true;
@@ -156,15 +161,23 @@ export class Delivery implements Sender {
       for (const turn of this.#awaited) turn.releaseCaller();
       this.#awaited.clear();
     } else if (Date.now() < this.#scheduler.pausedUntil) {
-      const error = new AgentLoopError("AgentLoop asked for a pause, which has not ended.", { status: 429 });
-      for (const turn of this.#awaited) {
-        this.#queue.withdraw(turn);
-        this.#drop(turn, error.message, error);
-      }
+      this.#rejectCallers(
+        new AgentLoopError("AgentLoop asked for a pause, which has not ended.", { status: 429 }),
+      );
+    }
+  }
+
+  #rejectCallers(error: AgentLoopError): void {
+    for (const turn of this.#awaited) {
+      this.#queue.withdraw(turn);
+      this.#drop(turn, error.message, error);
     }
   }
 
   #onOutcome(turn: QueuedTurn, outcome: Outcome): void {
+    this.#balance += outcome.error ? -1 : 1;
+    // Otherwise a line of callers would each wait out a hang in turn.
+    if (outcome.error && outcome.timedOut && this.#settings.throwOnError) this.#rejectCallers(outcome.error);
     if (!outcome.error) {
       this.#progressAt = Date.now();
       this.#settle(turn, "delivered");
@@ -177,9 +190,8 @@ export class Delivery implements Sender {
   }
 
   #retry(turn: QueuedTurn, { error }: Failure): void {
-    const { delivered } = this.totals;
-    if (error.status !== 429 && delivered > (turn.deliveredAtLastFailure ?? delivered)) turn.strikes += 1;
-    turn.deliveredAtLastFailure = delivered;
+    if (error.status !== 429 && this.#balance >= (turn.balanceAtLastFailure ?? Infinity)) turn.strikes += 1;
+    turn.balanceAtLastFailure = this.#balance;
     if (turn.strikes >= MAX_STRIKES) {
       this.#drop(turn, "A turn kept failing while others went through, so it was dropped.", error);
       return;

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import type { ProxyAgent } from "undici";
 import type { Connections } from "./dispatcher-web.js";
 
 /** Node's default of 4 s would make a chat reconnect for nearly every question. */
@@ -22,9 +23,10 @@ export async function openConnections(baseUrl: string): Promise<Connections | un
     keepAliveTimeout: KEEP_ALIVE_MS,
     connect: { signal: connecting.signal },
   };
+  const tls = options.connect as ProxyAgent.Options["proxyTls"];
   const dispatcher = LOOPBACK.test(new URL(baseUrl).hostname)
     ? new Agent(options)
-    : new EnvHttpProxyAgent(options);
+    : new EnvHttpProxyAgent({ ...options, proxyTls: tls, requestTls: tls });
   return {
     dispatcher,
     async close(): Promise<void> {

@@ -22,9 +22,9 @@ export class QueuedTurn implements Parcel {
   sequence = 0;
   failures = 0;
   notBefore = 0;
-  /** Failures with a delivery of some other turn in between, which point at this turn itself. */
+  /** Failures at times when most other attempts succeeded, which point at this turn itself. */
   strikes = 0;
-  deliveredAtLastFailure: number | undefined;
+  balanceAtLastFailure: number | undefined;
   #released = false;
 
   constructor({ body, signalled }: Parcel, report: Report, caller?: Caller) {

@@ -8,6 +8,7 @@ import type { Attempt } from "./transport.js";
 import type { TurnQueue } from "./turn-queue.js";
 
 const MAX_CONNECTIONS = 6;
+const GOLDEN_RATIO = 1.618_034;
 
 interface Lane {
   backOff: BackOff;
@@ -20,6 +21,8 @@ interface Courier {
   onOutcome(turn: QueuedTurn, outcome: Outcome): void;
   /** Turns that were never tried will have to wait. */
   onPause(): void;
+  /** A `logTurn` is waiting for its first attempt. */
+  isAwaited(): boolean;
 }
 
 /**
@@ -27,8 +30,6 @@ interface Courier {
  * which always fail slow down only each other.
  */
 export class Scheduler {
-  /** The latest outcome, if it was a failure of the service. */
-  failure: Failure | undefined;
   /** The end of the pause that the service asked for. */
   pausedUntil = 0;
   stopped = false;
@@ -39,7 +40,11 @@ export class Scheduler {
   readonly #retry: Lane = { backOff: new BackOff(), inFlight: 0, width: MAX_CONNECTIONS / 2 };
   readonly #attempts = new Map<Attempt, Promise<void>>();
   #timer: ReturnType<typeof setTimeout> | undefined;
+  /** The latest outcome, if it was a failure of the service. */
+  #failure: Failure | undefined;
   #waking = false;
+  #lastWasAccepted = true;
+  #trials = 0;
 
   constructor(queue: TurnQueue, pacer: Pacer, courier: Courier) {
     this.#queue = queue;
@@ -81,18 +86,24 @@ export class Scheduler {
 
       const pacingMs = this.#pacer.waitForSpare();
       if (pacingMs > 0) this.#courier.onPause();
-      const waitMs = Math.max(dueAt - now, pacingMs, this.failure ? waitBeforeTrial() : 0);
+      const waitMs = Math.max(dueAt - now, pacingMs, this.#failure ? waitBeforeTrial() : 0);
       if (waitMs > 0) {
         this.#timer = setTimeout(() => this.#pump(), waitMs);
         // Waiting for the pacer is progress, and worth staying alive for. Waiting out a failure is not.
-        if (this.failure || dueAt > now) unref(this.#timer);
+        const isProgress = this.#lastWasAccepted && dueAt <= now;
+        if (!isProgress && !this.#courier.isAwaited()) unref(this.#timer);
         return;
       }
-      const firstGoes = firstAt <= now && (retryAt > now || this.failure || this.#queue.hasSignalledUntried);
-      // The newest turn makes the better trial: the oldest may be one of a run of bad ones.
-      if (firstGoes) this.#start(this.#first, this.#queue.takeUntried(this.paused ? "newest" : "oldest"));
+      const firstGoes = firstAt <= now && (retryAt > now || this.#failure || this.#queue.hasSignalledUntried);
+      if (firstGoes)
+        this.#start(this.#first, this.#queue.takeUntried(this.paused ? this.#placeOfTrial() : 0));
       else this.#start(this.#retry, this.#queue.takeRetry(now));
     }
+  }
+
+  /** The oldest turns may be a run of bad ones. Trials start with the newest, then spread evenly over the line. */
+  #placeOfTrial(): number {
+    return 1 - ((this.#trials++ * GOLDEN_RATIO) % 1);
   }
 
   #openAt(lane: Lane, readyAt: number): number {
@@ -110,7 +121,7 @@ export class Scheduler {
       this.#attempts.delete(attempt);
       lane.inFlight -= 1;
       this.#learn(lane, turn, outcome);
-      noteRequestEnd(!this.failure);
+      noteRequestEnd(!this.#failure);
       this.#courier.onOutcome(turn, outcome);
       if (this.paused) this.#courier.onPause();
       this.#pump();
@@ -119,13 +130,14 @@ export class Scheduler {
   }
 
   #learn(lane: Lane, turn: QueuedTurn, outcome: Outcome): void {
-    this.failure = outcome.error && outcome.retryable ? outcome : undefined;
-    if (!this.failure) {
+    this.#lastWasAccepted = !outcome.error;
+    this.#failure = outcome.error && outcome.retryable ? outcome : undefined;
+    if (!this.#failure) {
       this.#first.backOff.reset();
       this.#retry.backOff.reset();
       return;
     }
-    const { retryAfterMs } = this.failure.error;
+    const { retryAfterMs } = this.#failure.error;
     if (retryAfterMs) this.pausedUntil = Math.max(this.pausedUntil, Date.now() + retryAfterMs);
     // A caller who owns the retry owns the back-off too.
     if (!turn.caller?.reject) lane.backOff.fail();

@@ -14,6 +14,8 @@ export interface Attempt {
 export class Transport {
   readonly #settings: Settings;
   #connections: Promise<Connections | undefined> | undefined;
+  #inFlight = 0;
+  #hasAborted = false;
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -32,6 +34,7 @@ export class Transport {
       };
       const stop = (message: string, timedOut: boolean): void => {
         finish({ error: new AgentLoopError(message), retryable: true, timedOut });
+        this.#hasAborted = true;
         controller.abort();
       };
       const timer = setTimeout(
@@ -41,6 +44,11 @@ export class Transport {
       cancel = () => stop("The request was cancelled.", false);
       this.#send(path, body, controller.signal).then(finish, (error) => finish(this.#networkFailure(error)));
     });
+    this.#inFlight += 1;
+    outcome.then(() => {
+      // An abort leaves a socket that is still connecting, which would hold the process for 10 s more.
+      if (--this.#inFlight === 0 && this.#hasAborted) this.disconnect();
+    });
     return { outcome, cancel };
   }
 
@@ -48,6 +56,7 @@ export class Transport {
   async disconnect(): Promise<void> {
     const connections = this.#connections;
     this.#connections = undefined;
+    this.#hasAborted = false;
     await connections?.then((open) => open?.close()).catch(() => {});
   }
 

@@ -28,8 +28,9 @@ export class TurnQueue {
     return this.size > this.#maxSize || this.#bytes > MAX_BYTES;
   }
 
-  hasRoomFor(turn: QueuedTurn): boolean {
-    return this.size < this.#maxSize && this.#bytes + turn.bytes <= MAX_BYTES;
+  /** Turns from the spool leave half of the room to new ones, which would otherwise push them out. */
+  get hasRoomToSpare(): boolean {
+    return this.size < this.#maxSize / 2 && this.#bytes < MAX_BYTES / 2;
   }
 
   add(turn: QueuedTurn): void {
@@ -48,9 +49,10 @@ export class TurnQueue {
     this.#failed.add(turn);
   }
 
-  takeUntried(end: "oldest" | "newest"): QueuedTurn | undefined {
+  /** `place` runs from 0, the oldest, to 1, the newest. */
+  takeUntried(place: number): QueuedTurn | undefined {
     const line = this.hasSignalledUntried ? this.#signalled : this.#plain;
-    return end === "oldest" ? line.shift() : line.pop();
+    return place === 0 ? line.shift() : line.splice(Math.round(place * (line.length - 1)), 1)[0];
   }
 
   /** Takes out a turn that was never tried. */

@@ -34,9 +34,9 @@ function printableCause(cause: unknown): string {
   if (!(cause instanceof AgentLoopError)) return "";
   if (cause.code !== "request_failed") return ` ${cause.message}`;
   if (cause.status === 401) return " HTTP 401: check the API key.";
-  return cause.status
-    ? ` HTTP ${cause.status}.`
-    : " AgentLoop gave no reply in time; `onError` gets the cause.";
+  if (cause.status) return ` HTTP ${cause.status}.`;
+  // What follows a colon is the network's own text, and a number of milliseconds would differ each time.
+  return ` ${cause.message.replace(/: [\s\S]*/, ": check `baseUrl`.").replace(/within \d+ ms/, "in time")}`;
 }
 
 function warnOnce(loop: object, warning: string): void {

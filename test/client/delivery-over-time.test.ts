@@ -149,3 +149,28 @@ test("under any sequence of faults, each turn is delivered, pending or counted a
     { numRuns: 300 },
   );
 });
+
+test("a service that fails most requests at random costs no turn", async () => {
+  const failures = fc.sample(fc.noBias(fc.nat(9)), 20_000).map((digit) => digit < 7);
+  const { loop, accepted, requests } = simulate(() => reply(failures[requests.length] ? 503 : 200));
+  for (const n of range(400)) {
+    loop.logTurn(`q${n}`, "a");
+    await vi.advanceTimersByTimeAsync(100);
+  }
+  await vi.advanceTimersByTimeAsync(900_000);
+  expect(accepted()).toHaveLength(400);
+});
+
+test("good turns between runs of bad ones get through, and a bad one is dropped in the end", async () => {
+  const mixed = simulate(({ question }) => reply(question === "bad" ? 500 : 200));
+  for (const n of range(40)) mixed.loop.logTurn(n >= 10 && n < 20 ? "good" : "bad", "a");
+  await vi.advanceTimersByTimeAsync(15_000);
+  expect(mixed.accepted()).toHaveLength(10);
+
+  const { loop, totals } = simulate(({ question }) => reply(question === "bad" ? 500 : 200));
+  for (const n of range(200)) {
+    loop.logTurn(n === 0 ? "bad" : "good", "a");
+    await vi.advanceTimersByTimeAsync(1_000);
+  }
+  expect(await totals()).toEqual({ delivered: 199, dropped: 1, pending: 0 });
+});

@@ -1,4 +1,6 @@
-import { expect, test } from "vitest";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { expect, onTestFinished, test } from "vitest";
 import { startScript } from "../support/processes.js";
 import { faults, KEY, startService } from "../support/service.js";
 
@@ -101,4 +103,40 @@ test("the handler lets go of the oldest calls that never end, and says so if one
     for (const n of [0, 19_999]) handler.handleLLMEnd({ generations: [[{ text: "a" }]] }, "run" + n);
     console.log(turns.join());`);
   expect(stdout.trim()).toBe("turn_dropped,q19999");
+});
+
+test("a script exits although its connections never get past the handshake", async () => {
+  const silent = createServer((socket) => socket.on("error", () => {}));
+  await once(silent.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void silent.close());
+  const baseUrl = `https://127.0.0.1:${(silent.address() as any).port}`;
+  const { code, stderr } = await run(
+    `new AgentLoop({ baseUrl: "${baseUrl}", timeoutMs: 500 }).logTurn("q", "a");`,
+  );
+  expect([code, stderr]).toEqual([0, expect.stringContaining("1 turn unsent")]);
+});
+
+test("a script that awaits its turns in a long outage delivers them when it ends", async () => {
+  let until;
+  const faultFor = () => {
+    until ??= Date.now() + 5_000;
+    return Date.now() < until && faults.status(503);
+  };
+  const { service } = await run(
+    `const loop = new AgentLoop({ timeoutMs: 500 });
+     for (const question of ["a", "b", "c"]) await loop.logTurn(question, "a");
+     await new Promise((resolve) => setTimeout(resolve, 6_000));`,
+    { faultFor },
+  );
+  expect(service.turns).toHaveLength(3);
+});
+
+test("with throwOnError, every caller in a line behind a hang is answered", async () => {
+  const { code, stdout } = await run(
+    `const loop = new AgentLoop({ timeoutMs: 500, throwOnError: true });
+     const results = await Promise.allSettled(Array.from({ length: 100 }, () => loop.logTurn("q", "a")));
+     console.log(results.every(({ status }) => status === "rejected"));`,
+    { fault: faults.stall },
+  );
+  expect([code, stdout]).toEqual([0, "true\n"]);
 });

@@ -122,3 +122,13 @@ test("a directory that cannot be made throws at construction", () => {
   writeFileSync(file, "");
   expect(() => fileSpool(join(file, "spool"))).toThrow(/can write to/);
 });
+
+test("new turns do not push recovered ones out of the queue", async () => {
+  const { service, kill, open } = await spoolElsewhere(20);
+  await kill();
+  service.delayMs = 200;
+  const { loop } = await open({ maxQueueSize: 20 });
+  await loop.flush({ timeoutMs: 100 });
+  for (const n of range(10)) loop.logTurn(`new${n}`, "a");
+  expect(await loop.flush()).toEqual({ delivered: 30, dropped: 0, pending: 0 });
+});

@@ -24,7 +24,8 @@ export async function sizeOf(folders: string[]): Promise<number> {
   let total = 0;
   for (const folder of folders) {
     const names = (await unlessGone(readdir(folder))) ?? [];
-    for (const name of names) total += (await unlessGone(stat(join(folder, name))))?.size ?? 0;
+    const entries = await Promise.all(names.map((name) => unlessGone(stat(join(folder, name)))));
+    for (const entry of entries) total += entry?.size ?? 0;
   }
   return total;
 }

@@ -1,5 +1,5 @@
 import { readdir, readFile, rename, rm, rmdir, stat, utimes, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { oneAtATime } from "../../shared/one-at-a-time.js";
 import type { Report } from "../../shared/reporter.js";
 import type { OpenSpool, Parcel, SpoolReceipt } from "../spool.js";
@@ -26,6 +26,8 @@ export class SpoolFolder implements OpenSpool {
   #ownBytes = 0;
   /** What other clients held at the last round. */
   #otherBytes = 0;
+  #measured: Promise<boolean> | undefined;
+  #round: Promise<void> | undefined;
 
   constructor(root: string, maxBytes: number, report: Report) {
     this.#root = root;
@@ -70,19 +72,23 @@ export class SpoolFolder implements OpenSpool {
   }
 
   async recover(take: Take): Promise<void> {
-    await this.#attempt("The spool could not be read.", async () => {
-      await unlessGone(utimes(this.#home, new Date(), new Date()));
-      const left: string[] = [];
-      const owners = (await unlessGone(readdir(this.#root, { withFileTypes: true }))) ?? [];
-      const others = owners.filter((entry) => entry.isDirectory() && entry.name !== this.#owner);
-      for (const { name } of others) {
-        const touchedAt = (await unlessGone(stat(join(this.#root, name))))?.mtimeMs ?? 0;
-        if (name !== TORN && !isAlive(name, touchedAt)) left.push(join(this.#root, name));
+    const summary = "The spool could not be read.";
+    // Only the first measurement makes writes wait: a long backlog must not keep a new turn off the disk.
+    this.#measured ??= this.#attempt(summary, () => this.#measureOthers());
+    this.#round = this.#measured.then(async () => {
+      try {
+        await unlessGone(utimes(this.#home, new Date(), new Date()));
+        for (const folder of await this.#otherFolders()) {
+          const touchedAt = (await unlessGone(stat(folder)))?.mtimeMs ?? 0;
+          const isLeft = basename(folder) !== TORN && !isAlive(basename(folder), touchedAt);
+          if (isLeft && !(await this.#adoptAll(folder, take))) break;
+        }
+        await this.#measureOthers();
+      } catch (error) {
+        this.#fail(summary, error);
       }
-      for (const folder of left) if (!(await this.#adoptAll(folder, take))) break;
-      this.#otherBytes = await sizeOf(others.map(({ name }) => join(this.#root, name)));
-      return true;
     });
+    await this.#round;
   }
 
   settled(): Promise<void> {
@@ -90,6 +96,7 @@ export class SpoolFolder implements OpenSpool {
   }
 
   async close(): Promise<void> {
+    await this.#round;
     await this.#attempt("The spool could not be closed.", async () => {
       retireOwner(this.#owner);
       const isEmpty = await rmdir(this.#home).then(
@@ -99,6 +106,18 @@ export class SpoolFolder implements OpenSpool {
       if (!isEmpty) await unlessGone(rename(this.#home, join(this.#root, `${LEFT}-${this.#owner}`)));
       return true;
     });
+  }
+
+  async #otherFolders(): Promise<string[]> {
+    const entries = (await unlessGone(readdir(this.#root, { withFileTypes: true }))) ?? [];
+    return entries.flatMap((entry) =>
+      entry.isDirectory() && entry.name !== this.#owner ? join(this.#root, entry.name) : [],
+    );
+  }
+
+  async #measureOthers(): Promise<true> {
+    this.#otherBytes = await sizeOf(await this.#otherFolders());
+    return true;
   }
 
   /** False when `take` has had enough. */
@@ -131,9 +150,10 @@ export class SpoolFolder implements OpenSpool {
     if (!(await move(from, path))) return true;
     const saved = Promise.resolve(true);
     const isTaken = take(parcel, { saved, remove: () => this.#remove(path, bytes, saved) });
-    if (isTaken) this.#ownBytes += bytes;
-    else await move(path, join(this.#root, LEFT, name));
-    return isTaken;
+    if (!isTaken) return move(path, join(this.#root, LEFT, name)).then(() => false);
+    this.#ownBytes += bytes;
+    this.#otherBytes = Math.max(0, this.#otherBytes - bytes);
+    return true;
   }
 
   #remove(path: string, bytes: number, saved: Promise<boolean>): void {
@@ -146,9 +166,11 @@ export class SpoolFolder implements OpenSpool {
   }
 
   #attempt(summary: string, work: () => Promise<boolean>): Promise<boolean> {
-    return this.#inTurn(work).catch((error) => {
-      this.#report("spool_failed", `${summary} (${(error as NodeJS.ErrnoException).code})`, error);
-      return false;
-    });
+    return this.#inTurn(work).catch((error) => this.#fail(summary, error));
+  }
+
+  #fail(summary: string, error: unknown): false {
+    this.#report("spool_failed", `${summary} (${(error as NodeJS.ErrnoException).code})`, error);
+    return false;
   }
 }
