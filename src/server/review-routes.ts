@@ -1,8 +1,9 @@
 // These routes serve the review page, and change with it.
-import { type Context, Hono } from "hono";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { z } from "zod/v4";
+import { conflict, requireId } from "../local/errors.js";
 import { memoryFilterSchema, turnFilterSchema } from "../local/inputs.js";
-import { scopeKey } from "../local/keys.js";
+import { digest, scopeKey } from "../local/keys.js";
 import { internalsOf, type LocalAgentLoop } from "../local/local-agent-loop.js";
 import type { Change, PendingTurn } from "../local/records.js";
 import type { Tables } from "../local/store.js";
@@ -10,6 +11,7 @@ import { readLabels } from "../local/turn-columns.js";
 import { expiryTime } from "../local/turns.js";
 import { LIMITS } from "../shared/limits.js";
 import { parseInput } from "../shared/parse.js";
+import { firedSignals } from "../shared/requests.js";
 import { tagsSchema } from "../shared/schemas.js";
 import { readBody } from "./read-body.js";
 import type { Draft, QueuePage, QueueTurn, SimilarMemory } from "./review-types.js";
@@ -69,20 +71,32 @@ export function reviewRoutes(loop: LocalAgentLoop): Hono {
     );
   }
 
+  /** A verdict or an edit is about what the reviewer saw. */
+  const unchanged: MiddlewareHandler = async (context, next) => {
+    const current = await store.read(async (tables) => {
+      const id = requireId(idIn(context), "turn");
+      const turn = await tables.turn(id);
+      return turn ? versionOf(turn) : (await tables.memory(id))?.updated_at;
+    });
+    if (current && current !== context.req.query("seen"))
+      throw conflict("This changed while you had it open. Look again, then repeat.");
+    await next();
+  };
+
   return new Hono()
     .get("/turns", async (context) => context.json(await queuePage(context)))
-    .post("/turns/:id/correct", async (context) =>
+    .post("/turns/:id/correct", unchanged, async (context) =>
       context.json(await loop.correct(idIn(context), await readBody(context))),
     )
-    .post("/turns/:id/approve", async (context) => context.json(await loop.approve(idIn(context))))
-    .post("/turns/:id/dismiss", async (context) => context.json(await loop.dismiss(idIn(context))))
+    .post("/turns/:id/approve", unchanged, async (context) => context.json(await loop.approve(idIn(context))))
+    .post("/turns/:id/dismiss", unchanged, async (context) => context.json(await loop.dismiss(idIn(context))))
     .post("/similar", async (context) =>
       context.json(await similarTo(parseInput(draftSchema, await readBody(context)))),
     )
     .get("/memories", async (context) =>
       context.json(await catalogue.list(parseInput(memoryFilterSchema, filterIn(context)))),
     )
-    .patch("/memories/:id", async (context) =>
+    .patch("/memories/:id", unchanged, async (context) =>
       context.json(await loop.updateMemory(idIn(context), await readBody(context))),
     )
     .delete("/memories/:id", async (context) => context.json(await loop.deleteMemory(idIn(context))))
@@ -102,14 +116,18 @@ function filterIn(context: Context): object {
   return { ...rest, limit: Number(limit), offset: Number(offset) };
 }
 
+const versionOf = (turn: PendingTurn): string => digest(turn.agent_response, firedSignals(turn.signals));
+
 async function withInjected(tables: Tables, turn: PendingTurn): Promise<QueueTurn> {
   const { memory_ids } = turn.metadata;
-  if (!Array.isArray(memory_ids)) return turn;
+  const version = versionOf(turn);
+  if (!Array.isArray(memory_ids)) return { ...turn, version };
   const ids = memory_ids
     .filter((id) => typeof id === "string" && /^\w+$/.test(id))
     .slice(0, 3 * LIMITS.memories);
   return {
     ...turn,
+    version,
     injected: await Promise.all(ids.map(async (id) => ({ id, memory: await tables.memory(id) }))),
   };
 }

@@ -4,6 +4,8 @@ import type { PendingTurn, StoredMemory } from "../local/records.js";
 export type { Change, StoredMemory } from "../local/records.js";
 
 export interface QueueTurn extends PendingTurn {
+  /** Changes when a repeat brings another answer or a new signal. */
+  version: string;
   /** Missing when the client did not say. `memory` is missing once it is deleted. */
   injected?: Array<{ id: string; memory?: StoredMemory }>;
 }

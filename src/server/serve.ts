@@ -6,8 +6,10 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { getRequestListener } from "@hono/node-server";
 import { internalsOf, LocalAgentLoop } from "../local/local-agent-loop.js";
+import { isPostgres } from "../local/open-store.js";
 import type { Embedder } from "../local/options.js";
 import { messageOf } from "../shared/agent-loop-error.js";
+import { within } from "../shared/wait.js";
 import { createApp } from "./create-app.js";
 
 interface ServeOptions {
@@ -42,7 +44,7 @@ export async function serve({ database, port, host, embeddings, minScore }: Serv
       );
     });
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => shutDown(server, loop));
-    announce(server.address() as AddressInfo, key);
+    announce(server.address() as AddressInfo, key, database);
   } catch (error) {
     await loop.close();
     throw error;
@@ -59,6 +61,10 @@ async function loadEmbeddings(file: string | undefined): Promise<Embedder | unde
   );
   if (!found)
     throw new Error(`--embeddings: ${file} must export one, such as: export default new OpenAIEmbeddings();`);
+  // A search's warning leaves the cause out, since it may quote a user. This one cannot.
+  (async () => found.embedQuery("A test."))().catch((error) =>
+    console.warn(`--embeddings failed, so searches are lexical until they work: ${messageOf(error)}`),
+  );
   return found;
 }
 
@@ -71,10 +77,12 @@ function keptKey(loop: LocalAgentLoop): Promise<string> {
   });
 }
 
-function announce({ address, port }: AddressInfo, key: string): void {
+function announce({ address, port }: AddressInfo, key: string, database: string): void {
   const host = ["0.0.0.0", "::"].includes(address) ? "127.0.0.1" : address;
   const url = `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
-  console.log(`AgentLoop is running. Set these for your application:
+  const place = isPostgres(database) ? "PostgreSQL" : `${resolve(database)} (keep it out of version control)`;
+  console.log(`AgentLoop is running on ${place}.
+Set these for your application:
 
   export AGENTLOOP_BASE_URL=${url}
   export AGENTLOOP_API_KEY=${key}
@@ -87,7 +95,8 @@ async function shutDown(server: Server, loop: LocalAgentLoop): Promise<void> {
   setInterval(() => server.closeIdleConnections(), 50);
   setTimeout(() => server.closeAllConnections(), SHUTDOWN_MS);
   await new Promise((closed) => server.close(closed));
-  await loop.close();
+  // Writes that still wait for a lock were never acknowledged, so their clients send them again.
+  await within(SHUTDOWN_MS, loop.close());
   // The user's embeddings may hold timers or sockets of their own.
   process.exit(0);
 }

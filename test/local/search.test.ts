@@ -68,6 +68,7 @@ describe.each(DURABLE)("semantic search on %s", (kind) => {
     const { url } = await listen(({ response, body }) => {
       if (endpoint.fault) return endpoint.fault(response);
       const texts = [body.input].flat();
+      if (texts.some((text) => text.includes("unacceptable"))) return sendJson(response, 400, {});
       endpoint.texts.push(...texts);
       const data = texts.map((text, index) => {
         const vector = [...endpoint.subjects.map((subject) => Number(subject.test(text))), 0.1];
@@ -125,5 +126,12 @@ describe.each(DURABLE)("semantic search on %s", (kind) => {
     endpoint.fault = () => requests++;
     for (const _ of [1, 2, 3]) expect(await loop.search("refund")).toHaveLength(1);
     expect([requests, errors.length]).toEqual([1, 3]);
+  });
+
+  test("a memory that the model refuses is named, and costs no other", async () => {
+    const { loop, errors, expectFound } = await setUp();
+    const { memory_id } = await loop.annotate(annotation("Odd", "unacceptable"));
+    await expectFound(loop);
+    expect(errors).toMatchObject([{ message: expect.stringContaining(memory_id as string) }]);
   });
 });

@@ -173,6 +173,7 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
 
   test("a wrong key leads to the sign-in form", async () => {
     const { server, page, sees } = await open();
+    await sees("main", /Nothing to review/);
     await page.goto(`${server.url}/#key=wrong`);
     await sees("main", /did not accept/);
     await page.getByLabel("API key").fill(server.key);
@@ -203,5 +204,41 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
     await page.getByRole("button", { name: "No" }).click();
     await sees("main", /Thank you/);
     expect(await store.pendingTurns()).toMatchObject([{ signals: { thumbs_down: true } }]);
+  });
+
+  test("the open turn stays when another reviewer resolves it, so typing never turns into shortcuts", async () => {
+    const { store, page, sees, press } = await open(async (loop) => {
+      for (const question of ["first", "second"]) await loop.logTurn(question, "a");
+    });
+    await sees("article h2", "first");
+    await press("c");
+    await store.approve((await store.pendingTurns())[0].turn_id);
+    await sees("article", /has left the list/);
+    await page.keyboard.type("a dud");
+    expect([await page.getByLabel("Correction").inputValue(), (await store.history()).length]).toEqual([
+      "a dud",
+      1,
+    ]);
+    await page.getByRole("button", { name: "Next turn" }).click();
+    await sees("article h2", "second");
+  });
+
+  test("undo follows a slow write, survives a failure, and brings the turn back with its text", async () => {
+    const { store, page, sees, press } = await open(async (loop) => {
+      for (const question of ["first", "second", "third"]) await loop.logTurn(question, "a");
+    });
+    await page.getByLabel("Correction").fill("A typo.");
+    await press("Control+Enter");
+    await sees("article h2", "second");
+    await page.route("**/dismiss*", (route) => setTimeout(() => route.continue(), 300));
+    await page.route("**/undo", (route) => route.abort(), { times: 1 });
+    for (const key of ["d", "u"]) await press(key);
+    await sees("output", /cannot be reached/);
+    await press("u");
+    await sees("output", /Undone. Dismissed: second/);
+    expect(await store.listMemories()).toHaveLength(1);
+    await press("u");
+    await sees("article h2", "first");
+    expect(await page.getByLabel("Correction").inputValue()).toBe("A typo.");
   });
 });

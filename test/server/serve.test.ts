@@ -160,3 +160,13 @@ describe("feedback links", () => {
     ).toBe(200);
   });
 });
+
+test("a verdict on a turn that has changed since it was shown is refused", async () => {
+  const { call } = await startServer();
+  await call("/v1/turns", turn);
+  const { turns } = await (await call("/review/turns")).json();
+  await call("/v1/turns", { ...turn, agent_response: "worse", signals: { thumbs_down: true } });
+  expect((await call(`/review/turns/${turns[0].turn_id}/approve?seen=${turns[0].version}`, {})).status).toBe(
+    409,
+  );
+});

@@ -88,6 +88,12 @@ export class Catalogue {
     try {
       if (Date.now() < this.#restUntil) throw new Error("They timed out a moment ago.");
       const scores = await within(EMBEDDER_DEADLINE_MS, this.#semantic.score(query));
+      const [refused] = this.#semantic.refused;
+      if (refused)
+        report(
+          "search_failed",
+          `The embedding model refuses memory ${refused}, so it cannot be found. Edit it.`,
+        );
       if (scores !== timedOut) return scores;
       this.#restUntil = Date.now() + EMBEDDER_REST_MS;
       throw new Error(`They took over ${EMBEDDER_DEADLINE_MS} ms.`);

@@ -4,6 +4,7 @@ import { digest } from "../keys.js";
 import type { Embedder } from "../options.js";
 import type { StoredMemory } from "../records.js";
 import type { Store } from "../store.js";
+import { embedTexts } from "./embed-texts.js";
 import { identifyModel } from "./identify-model.js";
 import { decodeVector, dot, encodeVector, toUnitVector } from "./vectors.js";
 
@@ -14,6 +15,8 @@ const BATCH_DEADLINE_MS = 60_000;
 
 /** A vector for each memory, made once and kept in the store. */
 export class SemanticIndex {
+  /** Ids of memories whose text the model does not take. */
+  readonly refused = new Set<string>();
   readonly #store: Store;
   readonly #embedder: Embedder;
   readonly #ready = new Map<string, { memory: StoredMemory; vector: Float32Array }>();
@@ -32,6 +35,7 @@ export class SemanticIndex {
   }
 
   remove(id: string): void {
+    this.refused.delete(id);
     this.#ready.delete(id);
     this.#waiting.delete(id);
   }
@@ -79,18 +83,26 @@ export class SemanticIndex {
     const vectors = await this.#store.read((tables) => tables.vectors(batch.map(({ key }) => key)));
     const missing = batch.filter(({ key }) => !vectors.has(key));
     if (missing.length > 0) {
-      const made = await inTime(this.#embedder.embedDocuments(missing.map(({ text }) => text)));
-      for (const [index, { key }] of missing.entries())
-        vectors.set(key, encodeVector(toUnitVector(made[index])));
+      const made = await inTime(
+        embedTexts(
+          this.#embedder,
+          missing.map(({ text }) => text),
+        ),
+      );
       await this.#store.write(async (tables) => {
-        for (const { key } of missing) await tables.putVector(key, vectors.get(key) as string);
+        for (const [index, { key }] of missing.entries()) {
+          const vector = made[index] && encodeVector(made[index]);
+          if (vector) await tables.putVector(key, vector).then(() => vectors.set(key, vector));
+        }
       });
     }
     for (const { memory, key } of batch) {
       // It may have been edited or deleted in the meantime.
       if (this.#waiting.get(memory.id) !== memory) continue;
       this.#waiting.delete(memory.id);
-      this.#ready.set(memory.id, { memory, vector: decodeVector(vectors.get(key) as string) });
+      const vector = vectors.get(key);
+      if (vector) this.#ready.set(memory.id, { memory, vector: decodeVector(vector) });
+      else this.refused.add(memory.id);
     }
   }
 }

@@ -24,7 +24,8 @@ export async function api<Reply>(method: string, path: string, body?: object): P
   });
   if (response.status === 401) signOut("The server did not accept that key.");
   const reply = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Error(reply.error ?? `The server answered HTTP ${response.status}.`);
+  const { ok, status } = response;
+  if (!ok) throw Object.assign(new Error(reply.error ?? `The server answered HTTP ${status}.`), { status });
   return reply;
 }
 

@@ -3,26 +3,24 @@ import { useState } from "preact/hooks";
 import type { QueueTurn, SimilarMemory } from "../review-types.js";
 import { api } from "./api.js";
 import { useLoaded } from "./hooks.js";
-import { Fact, Field, Key, Problem, splitTags, submitting } from "./parts.js";
+import { DeleteButton, Fact, Field, Key, Problem, splitTags, submitting } from "./parts.js";
+import type { Changes } from "./use-changes.js";
 
 type Values = Record<"correction" | "rating" | "root_cause" | "tags" | "user_id", string>;
 
-// Drafts outlive a look at another turn, and a reload.
+// Drafts outlive a look at another turn, a reload, and a save that is undone.
 const draftName = (turnId: string): string => `agentloop-draft-${turnId}`;
 const draftOf = (turnId: string): Values | null =>
   JSON.parse(sessionStorage.getItem(draftName(turnId)) ?? "null");
-export const hasDraft = (turnId: string): boolean => Boolean(draftOf(turnId)?.correction);
-export const dropDraft = (turnId: string): void => sessionStorage.removeItem(draftName(turnId));
 
-export function CorrectionForm({
-  turn,
-  onSave,
-  children,
-}: {
+interface Props {
   turn: QueueTurn;
+  changes: Changes;
   onSave(correction: object): void;
   children: ComponentChildren;
-}): JSX.Element {
+}
+
+export function CorrectionForm({ turn, changes, onSave, children }: Props): JSX.Element {
   const turnTags = turn.tags.join(", ");
   const [values, setValues] = useState<Values>(
     draftOf(turn.turn_id) ?? {
@@ -45,7 +43,7 @@ export function CorrectionForm({
   const draft = { correction: values.correction.trim(), tags, user_id: values.user_id.trim() };
   const similar = useLoaded(
     () => api<SimilarMemory[]>("POST", "review/similar", { ...draft, question: turn.question }),
-    [draft],
+    [draft, changes.notice],
   );
 
   return (
@@ -73,6 +71,9 @@ export function CorrectionForm({
         <Field label="Tags" placeholder="billing, limits" {...bind("tags")} />
         <Field label="User" placeholder="None" {...bind("user_id")} />
       </div>
+      {values.user_id && (
+        <p class="muted">A user is a label: searches that name no user find this memory too.</p>
+      )}
       <Problem text={similar.error} />
       {Boolean(similar.data?.length) && (
         <section aria-label="Similar memories">
@@ -83,6 +84,7 @@ export function CorrectionForm({
                 <span class={memory.replaced ? "chip signal" : "chip accent"}>
                   {memory.replaced ? "saving replaces this" : `score ${memory.score?.toFixed(2)}`}
                 </span>
+                {!memory.replaced && <DeleteButton memory={memory} changes={changes} />}
               </Fact>
             ))}
           </ul>

@@ -3,7 +3,17 @@ import { useEffect, useState } from "preact/hooks";
 import type { StoredMemory } from "../review-types.js";
 import { api, withQuery } from "./api.js";
 import { useLoaded } from "./hooks.js";
-import { Fact, Field, focus, PAGE_SIZE, Pager, Problem, splitTags, submitting } from "./parts.js";
+import {
+  DeleteButton,
+  Fact,
+  Field,
+  focus,
+  PAGE_SIZE,
+  Pager,
+  Problem,
+  splitTags,
+  submitting,
+} from "./parts.js";
 import type { Changes } from "./use-changes.js";
 
 export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
@@ -49,12 +59,7 @@ export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
                 <button type="button" onClick={() => setEditing(memory.id)}>
                   Edit
                 </button>
-                <button
-                  type="button"
-                  onClick={() => changes.make("Memory deleted.", "DELETE", `review/memories/${memory.id}`)}
-                >
-                  Delete
-                </button>
+                <DeleteButton memory={memory} changes={changes} />
               </Fact>
             ),
           )}
@@ -96,7 +101,15 @@ function Editor({
       user_id: edit.user_id?.trim(),
       tags: edit.tags === undefined ? undefined : splitTags(edit.tags),
     };
-    if (await changes.make("Memory saved.", "PATCH", `review/memories/${memory.id}`, body)) onClose();
+    if (
+      await changes.make(
+        "Memory saved.",
+        "PATCH",
+        `review/memories/${memory.id}?seen=${memory.updated_at}`,
+        body,
+      )
+    )
+      onClose();
   }
   useEffect(() => focus("Fact"), []);
   return (

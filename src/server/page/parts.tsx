@@ -2,6 +2,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { StoredMemory } from "../review-types.js";
 import { useKeys } from "./hooks.js";
+import type { Changes } from "./use-changes.js";
 
 export const PAGE_SIZE = 25;
 
@@ -115,6 +116,16 @@ export function Fact(props: {
         {props.children}
       </div>
     </li>
+  );
+}
+
+export function DeleteButton({ memory, changes }: { memory: StoredMemory; changes: Changes }): JSX.Element {
+  const remove = (): unknown =>
+    changes.make(`Deleted: ${memory.fact.slice(0, 40)}`, "DELETE", `review/memories/${memory.id}`);
+  return (
+    <button type="button" onClick={remove}>
+      Delete
+    </button>
   );
 }
 

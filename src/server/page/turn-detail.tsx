@@ -1,9 +1,10 @@
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import type { QueueTurn } from "../review-types.js";
-import { CorrectionForm, dropDraft } from "./correction-form.js";
+import { CorrectionForm } from "./correction-form.js";
 import { useKeys } from "./hooks.js";
 import { Fact, focus, Key, Labels, Time } from "./parts.js";
 import type { Changes } from "./use-changes.js";
+import type { Verdict } from "./use-queue.js";
 
 export function Badges({ turn }: { turn: QueueTurn }): JSX.Element {
   const fired = Object.entries(turn.signals).filter(([, value]) => value);
@@ -20,26 +21,21 @@ export function Badges({ turn }: { turn: QueueTurn }): JSX.Element {
   );
 }
 
-export function TurnDetail({
-  turn,
-  changes,
-  onResolved,
-}: {
+interface Props {
   turn: QueueTurn;
   changes: Changes;
-  onResolved(): void;
-}): JSX.Element {
-  async function resolve(verdict: string, done: string, body?: object): Promise<void> {
-    if (!(await changes.make(done, "POST", `review/turns/${turn.turn_id}/${verdict}`, body))) return;
-    dropDraft(turn.turn_id);
-    onResolved();
-  }
-  const approve = (): Promise<void> => resolve("approve", "Approved.");
-  const dismiss = (): Promise<void> => resolve("dismiss", "Dismissed.");
+  resolve(verdict: Verdict, correction?: object): void;
+  children: ComponentChildren;
+}
+
+export function TurnDetail({ turn, changes, resolve, children }: Props): JSX.Element {
+  const approve = (): void => resolve("approve");
+  const dismiss = (): void => resolve("dismiss");
   useKeys({ c: () => focus("correction"), a: approve, d: dismiss });
 
   return (
     <article class="pane" aria-label="Turn">
+      {children}
       <div class="row muted">
         <Badges turn={turn} />
         <Labels tags={[]} user_id={turn.user_id} />
@@ -66,10 +62,7 @@ export function TurnDetail({
       ) : (
         <p class="muted">{turn.injected ? "None." : "The application did not say."}</p>
       )}
-      <CorrectionForm
-        turn={turn}
-        onSave={(correction) => resolve("correct", "Correction saved.", correction)}
-      >
+      <CorrectionForm turn={turn} changes={changes} onSave={(correction) => resolve("correct", correction)}>
         <button type="button" onClick={approve}>
           Approve <Key name="a" />
         </button>

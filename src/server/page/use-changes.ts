@@ -1,4 +1,6 @@
 import { useRef, useState } from "preact/hooks";
+import { oneAtATime } from "../../shared/one-at-a-time.js";
+import type { Change } from "../review-types.js";
 import { api } from "./api.js";
 
 export interface Changes {
@@ -6,6 +8,8 @@ export interface Changes {
   version: number;
   notice?: { text: string; isError?: boolean };
   canUndo: boolean;
+  /** The turn that the latest undo put back, and when. */
+  reopened?: { turnId?: string; at: number };
   /** Resolves to whether the server took it. */
   make(done: string, method: string, path: string, body?: object): Promise<boolean>;
   /** Without an id, the latest change made in this tab. */
@@ -13,45 +17,51 @@ export interface Changes {
   refresh(): void;
 }
 
-/** Sends the reviewer's changes one at a time, tells how each went, and remembers them for undo. */
+/** Sends the reviewer's changes in order, tells how each went, and remembers them for undo. */
 export function useChanges(): Changes {
   const [version, setVersion] = useState(0);
   const [notice, setNotice] = useState<Changes["notice"]>();
-  const made = useRef<string[]>([]);
-  const isBusy = useRef(false);
+  const [reopened, setReopened] = useState<Changes["reopened"]>();
+  const [inTurn] = useState(oneAtATime);
+  /** What each change of this tab was called, by its id. */
+  const made = useRef(new Map<string, string>()).current;
   const refresh = (): void => setVersion((last) => last + 1);
 
-  async function attempt(done: string, work: () => Promise<unknown>): Promise<boolean> {
-    if (isBusy.current) return false;
-    isBusy.current = true;
-    try {
-      await work();
-      setNotice({ text: done });
-      return true;
-    } catch (error) {
-      setNotice({ text: (error as Error).message, isError: true });
-      return false;
-    } finally {
-      isBusy.current = false;
+  const attempt = (work: () => Promise<string>): Promise<boolean> =>
+    inTurn(async () => {
+      const outcome = await work().then(
+        (text) => ({ text, isError: false }),
+        (error: Error) => ({ text: error.message, isError: true }),
+      );
+      setNotice(outcome);
       refresh();
-    }
+      return !outcome.isError;
+    });
+
+  async function undo(changeId = [...made.keys()].at(-1)): Promise<string> {
+    if (!changeId) throw new Error("Nothing to undo here. History has earlier changes.");
+    const name = made.get(changeId);
+    const change = await api<Change>("POST", `review/history/${changeId}/undo`).catch((error) => {
+      // One that can never be undone must not block those before it. Any other is tried again.
+      if (error.status === 404 || error.status === 409) made.delete(changeId);
+      throw error;
+    });
+    made.delete(changeId);
+    setReopened({ turnId: change.turn_id, at: performance.now() });
+    return name ? `Undone. ${name}` : "Undone.";
   }
 
   return {
     version,
     notice,
+    reopened,
     refresh,
-    canUndo: made.current.length > 0,
+    canUndo: made.size > 0,
     make: (done, method, path, body) =>
-      attempt(done, async () =>
-        made.current.push((await api<{ change_id: string }>(method, path, body)).change_id),
-      ),
-    undo: (changeId = made.current.at(-1)) =>
-      attempt("Undone.", async () => {
-        if (!changeId) throw new Error("Nothing to undo here. History has earlier changes.");
-        // One that is refused must not block the ones before it.
-        made.current = made.current.filter((id) => id !== changeId);
-        await api("POST", `review/history/${changeId}/undo`);
+      attempt(async () => {
+        made.set((await api<Change>(method, path, body)).change_id, done);
+        return done;
       }),
+    undo: (changeId) => attempt(() => undo(changeId)),
   };
 }
