@@ -9,8 +9,8 @@ import { formatMemories, formatWith, type MemoryFormatter } from "./format-memor
 import type { LoggingSettings } from "./logging-options.js";
 import { isFromUser, NO_TEXT, roleOf } from "./messages.js";
 import { middlewareSteps } from "./one-turn.js";
+import { OpenRuns } from "./open-runs.js";
 import { readReply, toJsonText } from "./read-reply.js";
-import { createOpenRuns } from "./run-tree.js";
 import { TurnLogger } from "./turn-logger.js";
 import { currentNote, extendNote, later, optionsToKeep, type TurnNote } from "./turn-note.js";
 
@@ -52,7 +52,7 @@ interface OpenTurn {
 export class AgentTurns {
   readonly #settings: Settings;
   readonly #logger: TurnLogger;
-  readonly #open = createOpenRuns<OpenTurn>(({ note, facts }) => 2 * (note.question.length + facts.length));
+  readonly #open = new OpenRuns<OpenTurn>(({ note, facts }) => 2 * (note.question.length + facts.length));
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -101,8 +101,7 @@ export class AgentTurns {
       if (saved?.rejected && roleOf(messages.at(-1)) === "tool") return;
       const { call } = this.#readConfig(runtime, saved);
       const key = saved ? keyOf(saved, call) : "";
-      const turn = this.#open.get(key);
-      this.#open.delete(key);
+      const turn = this.#open.take(key);
       const note = saved && later(turn?.note, saved);
       // Without a model call, the question may not have passed redaction.
       if (note?.model_calls === 0) return;

@@ -6,8 +6,9 @@ import { giveBack, injectionsInScope } from "./injections.js";
 import { matchInjection } from "./match-injection.js";
 import { answersByTool, finishCall, type StartedCall } from "./model-call.js";
 import { loggedResults, middlewareSteps } from "./one-turn.js";
+import { OpenRuns } from "./open-runs.js";
 import type { Prompt } from "./read-prompt.js";
-import { createOpenRuns, RunTree } from "./run-tree.js";
+import { RunTree } from "./run-tree.js";
 import type { TurnLogger } from "./turn-logger.js";
 
 interface ModelStart {
@@ -28,7 +29,7 @@ export class CallTracker {
   readonly runs = new RunTree((graph, state) => this.#finishGraph(graph, state));
   readonly #loop: Loop;
   readonly #logger: TurnLogger;
-  readonly #calls = createOpenRuns<OpenCall>(
+  readonly #calls = new OpenRuns<OpenCall>(
     ({ started }) => (started?.question?.length ?? 0) + (started?.injection?.block.length ?? 0),
   );
   /** Older cores call a handler twice when it is attached in two places. */
@@ -39,12 +40,12 @@ export class CallTracker {
     this.#logger = logger;
   }
 
-  start(prompt: Prompt, { runId, parentRunId, extraParams, metadata = {} }: ModelStart): void {
-    if (this.#calls.has(runId)) return;
+  start(prompt: Prompt, { runId, parentRunId, extraParams, metadata }: ModelStart): void {
+    if (this.#calls.get(runId)) return;
     const open: OpenCall = {};
     const parent = this.runs.get(parentRunId);
-    const namespace = metadata.langgraph_checkpoint_ns;
-    const isInner = metadata.lc_source !== undefined || parent?.inTool;
+    const namespace = metadata?.langgraph_checkpoint_ns;
+    const isInner = metadata?.lc_source !== undefined || parent?.inTool;
     if (!isInner) {
       const call = readCallOptions(metadata, this.#logger.report);
       // The middleware logs its own turns. Its calls are still followed, in case a graph goes on after them.
@@ -57,7 +58,7 @@ export class CallTracker {
       });
       // Without a run tree, only the namespace tells that a tool made this call.
       const isToolsOwn = !parent && !match.injection && /(^|\|)tools:/.test(String(namespace));
-      const model = typeof metadata.ls_model_name === "string" ? metadata.ls_model_name : undefined;
+      const model = typeof metadata?.ls_model_name === "string" ? metadata.ls_model_name : undefined;
       if (!isToolsOwn) {
         open.started = {
           ...match,
@@ -70,13 +71,13 @@ export class CallTracker {
       open.graph = parent?.graph;
       open.graph?.start(prompt, match);
     }
-    this.#calls.set(runId, open);
+    this.#calls.set(runId, open, metadata);
   }
 
   end(runId: string, result: LLMResult): void {
     if (this.#seen.has(result)) return;
     this.#seen.add(result);
-    const open = this.#take(runId);
+    const open = this.#calls.take(runId);
     if (!open)
       this.#logger.report(
         "turn_dropped",
@@ -91,14 +92,8 @@ export class CallTracker {
   }
 
   fail(runId: string): void {
-    const injection = this.#take(runId)?.started?.injection;
+    const injection = this.#calls.take(runId)?.started?.injection;
     if (injection) giveBack(injection);
-  }
-
-  #take(runId: string): OpenCall | undefined {
-    const open = this.#calls.get(runId);
-    this.#calls.delete(runId);
-    return open;
   }
 
   #finishGraph(graph: GraphTurn, state: Record<string, unknown> | undefined): void {

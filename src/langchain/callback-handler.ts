@@ -95,9 +95,7 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#logger.guard(() =>
-      this.#tracker.runs.start("chain", runId, parentRunId, input, metadata?.langgraph_checkpoint_ns),
-    );
+    this.#logger.guard(() => this.#tracker.runs.start("chain", runId, parentRunId, input, metadata));
   }
 
   override handleChainEnd(output: Fields, runId: string): void {
@@ -116,9 +114,7 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     _tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#logger.guard(() =>
-      this.#tracker.runs.start("tool", runId, parentRunId, undefined, metadata?.langgraph_checkpoint_ns),
-    );
+    this.#logger.guard(() => this.#tracker.runs.start("tool", runId, parentRunId, undefined, metadata));
   }
 
   override handleToolEnd(_output: unknown, runId: string): void {

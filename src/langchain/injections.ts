@@ -1,5 +1,4 @@
 // LangChain gives a model's callbacks no link to the step that ran before, so injections are kept here.
-import { LRUCache } from "lru-cache";
 import type { Memory } from "../loop.js";
 import { processWide } from "../shared/process-wide.js";
 import type { CallOptions } from "./call-options.js";
@@ -19,21 +18,42 @@ export interface Injection {
 const scopeKey = Symbol.for("agentloop-langchain.injections");
 const MAX_LINKED = 100;
 const MAX_CHARACTERS = 4_000_000;
+const LIFETIME_MS = 10 * 60_000;
 
-function createShelf(maxEntries: number): LRUCache<Injection, true> {
-  return new LRUCache({
-    maxSize: MAX_CHARACTERS,
-    sizeCalculation: (_, { question, block }) =>
-      Math.max(question.length + 2 * block.length, MAX_CHARACTERS / maxEntries),
-    ttl: 10 * 60_000,
-    // Any other resolution starts a timer.
-    ttlResolution: 0,
-  });
+/** The latest injections, within bounds. An LRU cache here was a tenth of the time that a call adds. */
+class Shelf {
+  readonly #items = new Set<Injection>();
+  readonly #maxItems: number;
+  #characters = 0;
+
+  constructor(maxItems: number) {
+    this.#maxItems = maxItems;
+  }
+
+  add(injection: Injection): void {
+    this.delete(injection);
+    this.#items.add(injection);
+    this.#characters += charactersOf(injection);
+    while (this.#items.size > this.#maxItems || this.#characters > MAX_CHARACTERS) {
+      this.delete(this.#items.values().next().value as Injection);
+    }
+  }
+
+  delete(injection: Injection): void {
+    if (this.#items.delete(injection)) this.#characters -= charactersOf(injection);
+  }
+
+  recent(): Injection[] {
+    const oldest = performance.now() - LIFETIME_MS;
+    return [...this.#items].filter(({ madeAt }) => madeAt > oldest);
+  }
 }
 
+const charactersOf = ({ question, block }: Injection): number => question.length + 2 * block.length;
+
 const shelves = processWide("injections", () => ({
-  waiting: createShelf(2_000),
-  taken: createShelf(100),
+  waiting: new Shelf(2_000),
+  taken: new Shelf(100),
   byOutput: new WeakMap<object, Injection>(),
 }));
 
@@ -59,7 +79,7 @@ export function recordInjection(
   const injection = { ...made, call: { user_id, session_id, thread_id }, madeAt: performance.now() };
   link(injectionsInScope(metadata), injection);
   shelves().byOutput.set(output, injection);
-  shelves().waiting.set(injection, true);
+  shelves().waiting.add(injection);
 }
 
 export function injectionThatMade(output: object): Injection | undefined {
@@ -67,19 +87,18 @@ export function injectionThatMade(output: object): Injection | undefined {
 }
 
 export function recentInjections(): Injection[] {
-  const { waiting, taken } = shelves();
-  return waiting.size + taken.size === 0 ? [] : [...waiting.keys(), ...taken.keys()];
+  return [...shelves().waiting.recent(), ...shelves().taken.recent()];
 }
 
 export function take(injection: Injection, runId: string): void {
   injection.takenBy = runId;
   shelves().waiting.delete(injection);
-  shelves().taken.set(injection, true);
+  shelves().taken.add(injection);
 }
 
 /** After a failed call or a tool step, the same injection will be in the next call. */
 export function giveBack(injection: Injection): void {
   injection.takenBy = undefined;
   shelves().taken.delete(injection);
-  shelves().waiting.set(injection, true);
+  shelves().waiting.add(injection);
 }

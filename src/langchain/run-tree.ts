@@ -1,11 +1,7 @@
-import { LRUCache } from "lru-cache";
 import { GraphTurn } from "./graph-turn.js";
 import { type Injection, injectionThatMade, link } from "./injections.js";
 import { type Asked, askedIn } from "./messages.js";
-
-/** A stream that is left early never reports its end, so open runs are bounded. */
-const MAX_OPEN_RUNS = 10_000;
-const MAX_CHARACTERS = 32_000_000;
+import { OpenRuns } from "./open-runs.js";
 
 export interface Run {
   /** LangGraph's checkpoint namespace. It changes from a graph to each of its nodes. */
@@ -21,22 +17,10 @@ export interface Run {
   asked?: Asked;
 }
 
-export function createOpenRuns<State extends object>(
-  charactersOf: (state: State) => number,
-  onEvict?: (state: State) => void,
-): LRUCache<string, State> {
-  return new LRUCache({
-    maxSize: MAX_CHARACTERS,
-    sizeCalculation: (state) =>
-      Math.min(Math.max(charactersOf(state), MAX_CHARACTERS / MAX_OPEN_RUNS), MAX_CHARACTERS / 4),
-    disposeAfter: (state, _, reason) => reason === "evict" && onEvict?.(state),
-  });
-}
-
 /** The chains and tools that a handler sees around its model calls. Empty when the handler is on the model alone. */
 export class RunTree {
   readonly #onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void;
-  readonly #runs = createOpenRuns<Run>(
+  readonly #runs = new OpenRuns<Run>(
     ({ asked }) => asked?.text.length ?? 0,
     (run) => this.#close(run),
   );
@@ -54,26 +38,30 @@ export class RunTree {
     runId: string,
     parentRunId: string | undefined,
     input: unknown,
-    namespace: unknown,
+    metadata: Record<string, unknown> | undefined,
   ): void {
+    const namespace = metadata?.langgraph_checkpoint_ns;
     const parent = this.get(parentRunId);
     if (parent && !parent.graph && namespace !== undefined && namespace !== parent.namespace) {
       parent.graph = new GraphTurn(parent.asked);
       parent.isGraph = true;
     }
-    this.#runs.set(runId, {
-      namespace,
-      injections: parent?.injections ?? [],
-      graph: parent?.graph,
-      inTool: parent && (parent.inTool || kind === "tool"),
-      asked: parent?.graph ? undefined : askedIn(input),
-    });
+    this.#runs.set(
+      runId,
+      {
+        namespace,
+        injections: parent?.injections ?? [],
+        graph: parent?.graph,
+        inTool: parent && (parent.inTool || kind === "tool"),
+        asked: parent?.graph ? undefined : askedIn(input),
+      },
+      metadata,
+    );
   }
 
   end(runId: string, output?: Record<string, unknown>): void {
-    const run = this.#runs.get(runId);
+    const run = this.#runs.take(runId);
     if (!run) return;
-    this.#runs.delete(runId);
     link(run.injections, output && injectionThatMade(output));
     this.#close(run, output);
   }

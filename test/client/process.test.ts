@@ -140,3 +140,35 @@ test("with throwOnError, every caller in a line behind a hang is answered", asyn
   );
   expect([code, stdout]).toEqual([0, "true\n"]);
 });
+
+test("thousands of live calls outlast a garbage collection, and abandoned ones are let go", async () => {
+  const { stdout } = await run(
+    `let turns = 0;
+    const facts = [];
+    const loop = { search: async () => [{ fact: "A fact." }], logTurn: async () => turns++ };
+    const formatMemories = (memories) => facts.push(new WeakRef(memories[0])) && "- A fact.";
+    const model = new FakeListChatModel({ responses: ["Whole answer."] });
+    const chain = new MemoryInjector({ loop, formatMemories })
+      .pipe(PromptTemplate.fromTemplate("{agentloop_memories} {question}"))
+      .pipe(model)
+      .withConfig({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
+    const collect = () => new Promise((resolve) => setTimeout(resolve, 20)).then(gc);
+    const startStreams = async (count) => {
+      const streams = [];
+      while (streams.length < count) streams.push(await chain.stream({ question: "q" + facts.length }));
+      return streams;
+    };
+
+    const live = await startStreams(1_500);
+    await collect();
+    live.push(...(await startStreams(10)));
+    for (const stream of live) for await (const _ of stream);
+    for (let round = 0; round < 12; round++) await startStreams(500).then(() => {}).then(collect);
+    console.log(JSON.stringify({ turns, held: facts.filter((fact) => fact.deref()).length }));`,
+    {},
+    ["--expose-gc"],
+  );
+  const { turns, held } = JSON.parse(stdout);
+  expect(turns).toBe(1_510);
+  expect(held).toBeLessThan(3_000);
+}, 180_000);
