@@ -38,8 +38,8 @@ const jobs = {
     };
     const heapAfter = async (calls) => {
       await askMany(calls, 20, mixed);
-      await sleep(500);
-      globalThis.gc();
+      // What fetch holds is freed by finalizers, which run between two collections.
+      for (const _ of range(2)) await sleep(300).then(globalThis.gc);
       return process.memoryUsage().heapUsed / 1e6;
     };
     return [await heapAfter(10_000), await heapAfter(90_000)];
