@@ -3,7 +3,7 @@ import { queuedReply } from "../shared/loop-extensions.js";
 import type { Report } from "../shared/reporter.js";
 import type { Parcel, SpoolReceipt } from "./spool.js";
 
-export interface Caller {
+interface Caller {
   resolve(reply: TurnReply | Promise<TurnReply>): void;
   /** Set under `throwOnError`, where the caller owns the retry. */
   reject?(error: unknown): void;

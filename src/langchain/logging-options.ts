@@ -4,7 +4,7 @@ import { lazy } from "../shared/lazy.js";
 import { functionSchema, idSchema, recordSchema, signalsSchema, tagsSchema } from "../shared/schemas.js";
 import { type LoopOptions, loopFields } from "./loop-options.js";
 
-export type SignalDetector = (turn: {
+type SignalDetector = (turn: {
   question: string;
   answer: string;
   memories: Memory[];

@@ -8,7 +8,7 @@ import { newId, scopeKey } from "./keys.js";
 import type { Change, MemoryEdit, StoredMemory } from "./records.js";
 import type { Tables } from "./store.js";
 
-export type MemoryChange = Pick<Change, "memory_id" | "before" | "after">;
+type MemoryChange = Pick<Change, "memory_id" | "before" | "after">;
 
 export function toMemory({ correction, tags = [], ...annotation }: Annotation): StoredMemory {
   const now = new Date().toISOString();
