@@ -1,3 +1,4 @@
+import { lazy } from "../shared/lazy.js";
 import { isCnpj, isCpf, passesLuhn } from "./check-digits.js";
 
 type Rule = [label: string, pattern: string, accepts?: (text: string) => boolean];
@@ -47,21 +48,20 @@ const NUMBER_RULES: Rule[] = [
   ],
 ];
 
-let compiled: { email: RegExp; numbers: RegExp[] } | undefined;
+const patterns = lazy(() => ({
+  email: new RegExp(EMAIL, "gu"),
+  // Not inside a word, a decimal or a version.
+  numbers: NUMBER_RULES.map(
+    ([, pattern]) => new RegExp(String.raw`(?<![A-Za-z\d]|\d[.+])(?:${pattern})(?![A-Za-z\d]|\.\d)`, "g"),
+  ),
+}));
 
 /**
  * Replaces e-mail addresses, phone numbers, card numbers, CPF and CNPJ with labels such as `[EMAIL]`.
  * It does not catch names, addresses or other ids; `docs/privacy.md` has the full list.
  */
 export function maskPII(text: string): string {
-  compiled ??= {
-    email: new RegExp(EMAIL, "gu"),
-    // Not inside a word, a decimal or a version.
-    numbers: NUMBER_RULES.map(
-      ([, pattern]) => new RegExp(String.raw`(?<![A-Za-z\d]|\d[.+])(?:${pattern})(?![A-Za-z\d]|\.\d)`, "g"),
-    ),
-  };
-  const { email, numbers } = compiled;
+  const { email, numbers } = patterns();
   const maskNumbers = (part: string): string =>
     NUMBER_RULES.reduce(
       (masked, rule, index) => replaceAccepted(masked, numbers[index] as RegExp, rule),

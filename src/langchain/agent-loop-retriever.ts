@@ -14,13 +14,12 @@ export interface AgentLoopRetrieverOptions extends ScopedSearchOptions, Omit<Bas
 
 type MemoryMetadata = Omit<Memory, "id" | "fact">;
 
-const passedOn = z.any().optional();
 const schema = lazy(() =>
   z.strictObject({
     ...scopedSearchFields(),
-    callbacks: passedOn,
-    metadata: passedOn,
-    verbose: passedOn,
+    callbacks: z.any().optional(),
+    metadata: z.any().optional(),
+    verbose: z.any().optional(),
   }),
 );
 

@@ -1,13 +1,14 @@
 import type { BaseMessage, SystemMessage } from "@langchain/core/messages";
 import { ensureConfig } from "@langchain/core/runnables";
 import type { Memory } from "../loop.js";
+import { NO_TEXT } from "../shared/no-text.js";
 import { addFacts } from "./add-facts.js";
 import { idsOf } from "./build-turn.js";
 import { type CallOptions, metadataOf, readCallOptions } from "./call-options.js";
 import { findMemories, type SearchFilter } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
 import type { LoggingSettings } from "./logging-options.js";
-import { isFromUser, NO_TEXT, roleOf } from "./messages.js";
+import { isFromUser, roleOf } from "./messages.js";
 import { middlewareSteps } from "./one-turn.js";
 import { OpenRuns } from "./open-runs.js";
 import { readReply, toJsonText } from "./read-reply.js";

@@ -1,9 +1,9 @@
 import type { Memory, Signals, Turn } from "../loop.js";
+import { NO_TEXT } from "../shared/no-text.js";
 import { toJsonRecord } from "../shared/to-json-record.js";
 import { withoutEmpty } from "../shared/without-empty.js";
 import type { CallOptions } from "./call-options.js";
 import type { LoggingSettings } from "./logging-options.js";
-import { NO_TEXT } from "./messages.js";
 import type { TokenUsage } from "./read-reply.js";
 
 /** A finished call, as the handler or the middleware saw it. */

@@ -1,7 +1,7 @@
 import type { Memory } from "../loop.js";
+import { NO_TEXT } from "../shared/no-text.js";
 import type { CallOptions } from "./call-options.js";
 import { type Injection, recentInjections, take } from "./injections.js";
-import { NO_TEXT } from "./messages.js";
 import type { Prompt } from "./read-prompt.js";
 
 export interface Match {

@@ -1,9 +1,6 @@
 // Messages are read by shape: `instanceof` fails with two copies of core, and inputs may be plain objects.
 import { isRecord } from "../shared/is-record.js";
 
-/** Stands for a question or answer that has only images, or nothing at all. */
-export const NO_TEXT = "(no text)";
-
 const QUESTION_KEY = /^(user_?)?(question|input|query)$/i;
 const ROLES: Record<string, string> = { human: "user", ai: "assistant", developer: "system" };
 

@@ -1,4 +1,5 @@
-import { isFromUser, NO_TEXT, roleOf, textOf } from "./messages.js";
+import { NO_TEXT } from "../shared/no-text.js";
+import { isFromUser, roleOf, textOf } from "./messages.js";
 
 export interface Prompt {
   /** Undefined when no message is the user's. */

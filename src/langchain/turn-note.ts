@@ -3,9 +3,10 @@
 import type { BaseMessage } from "@langchain/core/messages";
 import type { Signals } from "../loop.js";
 import { isRecord } from "../shared/is-record.js";
+import { NO_TEXT } from "../shared/no-text.js";
 import { idSchema } from "../shared/schemas.js";
 import type { CallOptions } from "./call-options.js";
-import { isFromUser, NO_TEXT, textOf } from "./messages.js";
+import { isFromUser, textOf } from "./messages.js";
 import { addUsage, readReply, type TokenUsage } from "./read-reply.js";
 
 /** Checkpointers store this, so fields may be added but not changed. */

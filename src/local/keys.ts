@@ -1,13 +1,11 @@
 // Keys are stored, so a change to how they are made needs a migration.
 import { createHash, randomBytes } from "node:crypto";
+import { sortableTime } from "../shared/sortable-time.js";
 import type { StoredMemory } from "./records.js";
-
-let lastTick = 0;
 
 /** Ids of one kind sort by age. */
 export function newId(kind: "turn" | "mem" | "ann" | "chg"): string {
-  lastTick = Math.max(lastTick + 1, Date.now() * 1000);
-  return `${kind}_${lastTick.toString(16).padStart(14, "0")}${randomBytes(5).toString("hex")}`;
+  return `${kind}_${sortableTime().toString(16).padStart(14, "0")}${randomBytes(5).toString("hex")}`;
 }
 
 export function digest(...parts: unknown[]): string {

@@ -9,6 +9,7 @@ import type {
 } from "../loop.js";
 import { AgentLoopError } from "../shared/agent-loop-error.js";
 import { callerHandlerOf, turnsInPreparation } from "../shared/loop-extensions.js";
+import { NO_TEXT } from "../shared/no-text.js";
 import { parseInput } from "../shared/parse.js";
 import { createReporter, type ErrorHandler, type Report } from "../shared/reporter.js";
 import { toAnnotation, toSearchRequest, toTurn } from "../shared/requests.js";
@@ -113,7 +114,7 @@ export class LocalAgentLoop implements Loop {
       const annotation = toAnnotation({
         ...given,
         question: turn.question,
-        agent_response: turn.agent_response.trim() ? turn.agent_response : "(no text)",
+        agent_response: turn.agent_response.trim() ? turn.agent_response : NO_TEXT,
         tags: tags ?? turn.tags,
         user_id: user_id === undefined ? turn.user_id : user_id,
       });

@@ -1,4 +1,4 @@
-/** Builds on first use. Building every schema up front would be a third of the time that an import takes. */
+/** Builds on first use. Built up front, the schemas alone would be a third of the time that an import takes. */
 export function lazy<Value>(build: () => Value): () => Value {
   let value: Value | undefined;
   return () => {

@@ -5,7 +5,7 @@ import { perLoop } from "./process-wide.js";
 /** Receives what went wrong. Whatever it throws or returns is kept out of the chain. */
 export type ErrorHandler = (error: AgentLoopError) => unknown;
 
-/** `summary` may be printed, so it holds no key and no user text. `cause` reaches `onError` only. */
+/** `summary` may be printed, so it holds no key and no user text. `cause` reaches only `onError` whole. */
 export type Report = (code: AgentLoopErrorCode, summary: string, cause?: unknown) => void;
 
 /** A problem that has stayed away this long is news again. */
@@ -17,14 +17,14 @@ const lastSeen = perLoop("warnings", () => new LRUCache<string, number>({ max: 1
 export function createReporter(loop: object, ...handlers: Array<ErrorHandler | undefined>): Report {
   return (code, summary, cause) => {
     const { status, body } = cause instanceof AgentLoopError ? cause : { status: 0, body: "" };
-    const warning = summary + printableCause(cause);
+    const warning = (): string => summary + printableCause(cause);
     const listeners = new Set(handlers.filter((handler) => handler !== undefined));
-    if (listeners.size === 0) return warnOnce(loop, warning);
+    if (listeners.size === 0) return warnOnce(loop, warning());
 
     const message = cause === undefined ? summary : `${summary} Cause: ${messageOf(cause)}`;
     const error = new AgentLoopError(message, { code, status, body, cause });
     for (const listener of listeners) {
-      (async () => listener(error))().catch(() => warnOnce(loop, `onError threw on: ${warning}`));
+      (async () => listener(error))().catch(() => warnOnce(loop, `onError threw on: ${warning()}`));
     }
   };
 }
