@@ -1,11 +1,17 @@
 // The files in fixtures/ were written by the release that brought in each format. Every later release
 // must pass these tests on them, so never write them again: add a folder for a new format.
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Command, MemorySaver } from "@langchain/langgraph";
+import { agentLoopMiddleware } from "agentloop-langchain/middleware";
 import { fileSpool } from "agentloop-langchain/spool";
+import { createAgent, humanInTheLoopMiddleware } from "langchain";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { openLocal } from "./support/databases.js";
-import { annotation, scratch } from "./support/helpers.js";
+import { lookupTool } from "./support/chains.js";
+import { DURABLE, newDatabase, openLocal, runSql } from "./support/databases.js";
+import { annotation, recordingLoop, scratch } from "./support/helpers.js";
+import { startCommand } from "./support/processes.js";
+import { startProvider } from "./support/provider.js";
 import { startClient } from "./support/service.js";
 
 describe("format 1", () => {
@@ -17,50 +23,100 @@ describe("format 1", () => {
     return copy;
   }
 
-  test("a database opens whole, and its turns, memories and history can be worked on", async () => {
-    // The day after it was written, since pending turns expire.
-    vi.useFakeTimers({ toFake: ["Date"], now: new Date("2026-12-22") });
-    onTestFinished(() => void vi.useRealTimers());
-    const loop = openLocal(copyOf("loop.db"));
-    expect(await loop.listMemories()).toMatchObject([
-      {
-        question: QUESTION,
-        fact: "R$ 1.000 😀",
-        agent_response: "R$ 5.000",
-        rating: "incorrect",
-        root_cause: "context",
-        reviewer: "support",
-        user_id: "u_42",
-        tags: ["pix"],
-        metadata: { ticket: 7 },
-      },
-    ]);
-    expect(await loop.pendingTurns({ signal: "thumbs_down", tag: "fees", text: "none" })).toMatchObject([
-      {
-        question: "What is the fee?",
-        agent_response: "None.",
-        count: 2,
-        session_id: "s1",
-        metadata: { model: "m" },
-      },
-    ]);
-    const history = await loop.history();
-    expect(history.map(({ action }) => action)).toEqual(["deleted", "annotated", "edited", "corrected"]);
+  const read = (name) => readFileSync(join("test/fixtures/format-1", name), "utf8");
 
-    await loop.undo(history[0].change_id);
-    expect(await loop.search("when do you open")).toMatchObject([{ fact: "At 9." }]);
-    expect(await loop.logTurn("what is the fee", "None.")).toMatchObject({ was_duplicate: true });
-    expect(
-      await loop.annotate(annotation(QUESTION, "New.", { user_id: "u_42", tags: ["pix"] })),
-    ).toMatchObject({ status: "updated_existing" });
-  });
+  async function restore(kind) {
+    if (kind === "sqlite") return copyOf("loop.db");
+    const database = await newDatabase(kind);
+    await runSql(database, read("postgres.sql"));
+    return database;
+  }
 
-  test("its vectors are used, and not made again", async () => {
+  test.each(DURABLE)(
+    "a %s database opens whole, and its turns, memories and history can be worked on",
+    async (kind) => {
+      // The day after it was written, since pending turns expire.
+      vi.useFakeTimers({ toFake: ["Date"], now: new Date("2026-12-22") });
+      onTestFinished(() => void vi.useRealTimers());
+      const loop = openLocal(await restore(kind));
+      expect(await loop.listMemories()).toMatchObject([
+        {
+          question: QUESTION,
+          fact: "R$ 1.000 😀",
+          agent_response: "R$ 5.000",
+          rating: "incorrect",
+          root_cause: "context",
+          reviewer: "support",
+          user_id: "u_42",
+          tags: ["pix"],
+          metadata: { ticket: 7 },
+        },
+      ]);
+      expect(await loop.pendingTurns({ signal: "thumbs_down", tag: "fees", text: "none" })).toMatchObject([
+        {
+          question: "What is the fee?",
+          agent_response: "None.",
+          count: 2,
+          session_id: "s1",
+          metadata: { model: "m" },
+        },
+      ]);
+      const history = await loop.history();
+      expect(history.map(({ action }) => action)).toEqual(["deleted", "annotated", "edited", "corrected"]);
+
+      await loop.undo(history[0].change_id);
+      expect(await loop.search("when do you open")).toMatchObject([{ fact: "At 9." }]);
+      expect(await loop.logTurn("what is the fee", "None.")).toMatchObject({ was_duplicate: true });
+      expect(
+        await loop.annotate(annotation(QUESTION, "New.", { user_id: "u_42", tags: ["pix"] })),
+      ).toMatchObject({ status: "updated_existing" });
+    },
+  );
+
+  test.each(DURABLE)("its vectors in %s are used, and not made again", async (kind) => {
     const embeddings = { model: "fixture", embedQuery: async () => [3, 4], embedDocuments: vi.fn() };
-    expect(await openLocal(copyOf("loop.db"), { embeddings }).search("anything")).toMatchObject([
+    expect(await openLocal(await restore(kind), { embeddings }).search("anything")).toMatchObject([
       { score: 1 },
     ]);
     expect(embeddings.embedDocuments).not.toHaveBeenCalled();
+  });
+
+  test.each(["export.csv", "export.jsonl"])("%s is imported whole", async (name) => {
+    const database = await newDatabase("sqlite");
+    const { ended } = startCommand(["import", copyOf(name), "--database", database]);
+    expect(await ended).toMatchObject({ code: 0 });
+    expect(await openLocal(database).listMemories()).toMatchObject(
+      JSON.parse(read("exported-memories.json")),
+    );
+  });
+
+  test("an interrupted agent resumes from its checkpoint, in its scope, and logs the whole turn", async () => {
+    const saved = JSON.parse(read("checkpoint.json"), (_, value) =>
+      value?.utf8 === undefined ? value : new TextEncoder().encode(value.utf8),
+    );
+    const loop = recordingLoop(["Orders ship on Fridays."]);
+    const agent = createAgent({
+      model: (await startProvider("openai", [{ id: "reply_2", text: "Shipped." }])).model,
+      tools: [lookupTool()],
+      checkpointer: Object.assign(new MemorySaver(), saved),
+      middleware: [
+        humanInTheLoopMiddleware({ interruptOn: { lookup: true } }),
+        agentLoopMiddleware({ loop }),
+      ],
+    });
+    await agent.invoke(new Command({ resume: { decisions: [{ type: "approve" }] } }), {
+      configurable: { thread_id: "thread-1" },
+    });
+    expect(loop.searches).toMatchObject([{ query: "Where is order 7?", user_id: "u_42" }]);
+    expect(loop.turns).toMatchObject([
+      {
+        question: "Where is order 7?",
+        answer: "Shipped.",
+        user_id: "u_42",
+        tags: ["orders"],
+        metadata: { tools: ["lookup"], memory_ids: ["mem_before", "m0"], token_usage: { total_tokens: 36 } },
+      },
+    ]);
   });
 
   test("a spooled turn goes out whole", async () => {
