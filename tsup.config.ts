@@ -23,8 +23,8 @@ export default defineConfig([
     ...forNode,
     entry: {
       ...entries,
-      "dispatcher-node": "src/client/dispatcher-node.ts",
-      "dispatcher-web": "src/client/dispatcher-web.ts",
+      "dispatcher-node": "src/client/http/dispatcher-node.ts",
+      "dispatcher-web": "src/client/http/dispatcher-web.ts",
     },
     format: ["esm", "cjs"],
     dts: { entry: entries },

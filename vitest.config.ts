@@ -6,7 +6,7 @@ const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, im
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
-      { find: "#dispatcher", replacement: source("client/dispatcher-node.ts") },
+      { find: "#dispatcher", replacement: source("client/http/dispatcher-node.ts") },
       { find: /^agentloop-langchain$/, replacement: source("index.ts") },
       { find: /^agentloop-langchain\/(\w+)$/, replacement: source("$1.ts") },
     ],

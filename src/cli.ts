@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { runCommand } from "./server/run-command.js";
+import { runCommand } from "./command/run-command.js";
 
 await runCommand(process.argv.slice(2));

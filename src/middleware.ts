@@ -1,1 +1,4 @@
-export { type AgentLoopMiddlewareOptions, agentLoopMiddleware } from "./langchain/agent-loop-middleware.js";
+export {
+  type AgentLoopMiddlewareOptions,
+  agentLoopMiddleware,
+} from "./langchain/agent/agent-loop-middleware.js";

@@ -1,1 +1,1 @@
-export { type FileSpoolOptions, fileSpool } from "./client/file-spool/file-spool.js";
+export { type FileSpoolOptions, fileSpool } from "./client/spool/file-spool.js";

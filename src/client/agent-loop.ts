@@ -7,20 +7,20 @@ import type {
   SearchOptions,
   TurnReply,
 } from "../loop.js";
-import { AgentLoopError } from "../shared/agent-loop-error.js";
-import { feedbackSignature } from "../shared/feedback-signature.js";
-import { callerHandlerOf, markOwnDeadline, turnsInPreparation } from "../shared/loop-extensions.js";
-import { createReporter, type Report } from "../shared/reporter.js";
-import { type Mask, toAnnotation, toSearchRequest, toTurn } from "../shared/requests.js";
-import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../shared/tally.js";
-import { sleep, within } from "../shared/wait.js";
-import { Delivery } from "./delivery.js";
+import { feedbackSignature } from "../protocol/feedback-signature.js";
+import { callerHandlerOf, markOwnDeadline, turnsInPreparation } from "../protocol/loop-extensions.js";
+import { type Mask, toAnnotation, toSearchRequest, toTurn } from "../protocol/requests.js";
+import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../protocol/tally.js";
+import { AgentLoopError } from "../support/agent-loop-error.js";
+import { createReporter, type Report } from "../support/reporter.js";
+import { sleep, within } from "../support/wait.js";
+import { Delivery } from "./delivery/delivery.js";
 import { feedbackFields } from "./feedback-fields.js";
-import { guardMask } from "./guard-mask.js";
+import { Pacer } from "./http/pacer.js";
+import { Transport } from "./http/transport.js";
+import { guardMask } from "./mask/guard-mask.js";
 import { type AgentLoopOptions, resolveOptions, type Settings } from "./options.js";
-import { Pacer } from "./pacer.js";
-import { Searcher } from "./searcher.js";
-import { Transport } from "./transport.js";
+import { Searcher } from "./search/searcher.js";
 
 /** The AgentLoop service over HTTP: hosted, or your own `agentloop-langchain serve`. */
 export class AgentLoop implements Loop {

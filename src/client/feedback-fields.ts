@@ -1,8 +1,8 @@
 import type { LogTurnOptions } from "../loop.js";
-import type { FeedbackFields } from "../shared/feedback-signature.js";
-import { refuseInput } from "../shared/parse.js";
-import { type Mask, toTurn } from "../shared/requests.js";
-import { shorten } from "../shared/shorten.js";
+import type { FeedbackFields } from "../protocol/feedback-signature.js";
+import { type Mask, toTurn } from "../protocol/requests.js";
+import { refuseInput } from "../support/parse.js";
+import { shorten } from "../support/shorten.js";
 
 /** Common gateways refuse a request line of over 8 KB. */
 const MAX_ENCODED_TEXT = 7_000;

@@ -1,12 +1,12 @@
 import { z } from "zod/v4";
-import { AgentLoopError } from "../shared/agent-loop-error.js";
-import { isRecord } from "../shared/is-record.js";
-import { lazy } from "../shared/lazy.js";
-import { parseOptions } from "../shared/parse.js";
-import type { ErrorHandler } from "../shared/reporter.js";
-import type { Mask } from "../shared/requests.js";
-import { countSchema, durationSchema, functionSchema } from "../shared/schemas.js";
-import type { Spool } from "./spool.js";
+import type { Mask } from "../protocol/requests.js";
+import { countSchema, durationSchema, functionSchema } from "../protocol/schemas.js";
+import { AgentLoopError } from "../support/agent-loop-error.js";
+import { isRecord } from "../support/is-record.js";
+import { lazy } from "../support/lazy.js";
+import { parseOptions } from "../support/parse.js";
+import type { ErrorHandler } from "../support/reporter.js";
+import type { Spool } from "./delivery/spool.js";
 
 export type Fetch = (
   url: string,

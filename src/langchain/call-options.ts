@@ -1,14 +1,14 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
 import { z } from "zod/v4";
 import type { LogTurnOptions, Signals } from "../loop.js";
-import { isRecord } from "../shared/is-record.js";
-import { lazy } from "../shared/lazy.js";
-import { pickValid } from "../shared/parse.js";
-import type { Report } from "../shared/reporter.js";
-import { turnFields } from "../shared/requests.js";
-import { countSchema, idSchema, tagsSchema } from "../shared/schemas.js";
-import { shorten } from "../shared/shorten.js";
-import { toJsonRecord } from "../shared/to-json-record.js";
+import { turnFields } from "../protocol/requests.js";
+import { countSchema, idSchema, tagsSchema } from "../protocol/schemas.js";
+import { toJsonRecord } from "../protocol/to-json-record.js";
+import { isRecord } from "../support/is-record.js";
+import { lazy } from "../support/lazy.js";
+import { pickValid } from "../support/parse.js";
+import type { Report } from "../support/reporter.js";
+import { shorten } from "../support/shorten.js";
 
 /** The type of `config.metadata.agentloop`. Each key replaces the constructor's value for this call. */
 export interface AgentLoopCallOptions {

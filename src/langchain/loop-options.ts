@@ -1,8 +1,8 @@
 import { z } from "zod/v4";
 import type { Loop } from "../loop.js";
-import { lazy } from "../shared/lazy.js";
-import type { ErrorHandler } from "../shared/reporter.js";
-import { functionSchema } from "../shared/schemas.js";
+import { functionSchema } from "../protocol/schemas.js";
+import { lazy } from "../support/lazy.js";
+import type { ErrorHandler } from "../support/reporter.js";
 
 /** The options that every LangChain part has. */
 export interface LoopOptions {

@@ -1,4 +1,4 @@
-import { AgentLoopError } from "../shared/agent-loop-error.js";
+import { AgentLoopError } from "../support/agent-loop-error.js";
 
 export function notFound(what: "turn" | "memory" | "change"): AgentLoopError {
   const hint = what === "turn" ? " Pass its `turn_id`; turns expire after 30 days." : "";

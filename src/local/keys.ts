@@ -1,6 +1,6 @@
 // Keys are stored, so a change to how they are made needs a migration.
 import { createHash, randomBytes } from "node:crypto";
-import { sortableTime } from "../shared/sortable-time.js";
+import { sortableTime } from "../support/sortable-time.js";
 import type { StoredMemory } from "./records.js";
 
 /** Ids of one kind sort by age. */

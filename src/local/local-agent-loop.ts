@@ -7,24 +7,15 @@ import type {
   SearchOptions,
   TurnReply,
 } from "../loop.js";
-import { AgentLoopError } from "../shared/agent-loop-error.js";
-import { callerHandlerOf, turnsInPreparation } from "../shared/loop-extensions.js";
-import { NO_TEXT } from "../shared/no-text.js";
-import { parseInput } from "../shared/parse.js";
-import { createReporter, type ErrorHandler, type Report } from "../shared/reporter.js";
-import { toAnnotation, toSearchRequest, toTurn } from "../shared/requests.js";
-import { unlessAborted } from "../shared/wait.js";
+import { callerHandlerOf, turnsInPreparation } from "../protocol/loop-extensions.js";
+import { NO_TEXT } from "../protocol/no-text.js";
+import { toAnnotation, toSearchRequest, toTurn } from "../protocol/requests.js";
+import { AgentLoopError } from "../support/agent-loop-error.js";
+import { parseInput } from "../support/parse.js";
+import { createReporter, type ErrorHandler, type Report } from "../support/reporter.js";
+import { unlessAborted } from "../support/wait.js";
+import { Catalogue } from "./catalogue.js";
 import { setupError } from "./errors.js";
-import { record, undoChange } from "./history.js";
-import {
-  correctionSchema,
-  editSchema,
-  historyFilterSchema,
-  memoryFilterSchema,
-  turnFilterSchema,
-} from "./inputs.js";
-import { editMemory, forgetMemory, remember } from "./memories.js";
-import { openStore } from "./open-store.js";
 import { type LocalAgentLoopOptions, resolveOptions } from "./options.js";
 import type {
   Change,
@@ -36,9 +27,18 @@ import type {
   StoredMemory,
   TurnFilter,
 } from "./records.js";
-import { Catalogue } from "./search/catalogue.js";
-import type { Store, Tables } from "./store.js";
-import { expiryTime, queueTurn, requirePending, resolveTurn } from "./turns.js";
+import { record, undoChange } from "./review/history.js";
+import {
+  correctionSchema,
+  editSchema,
+  historyFilterSchema,
+  memoryFilterSchema,
+  turnFilterSchema,
+} from "./review/inputs.js";
+import { editMemory, forgetMemory, remember } from "./review/memories.js";
+import { expiryTime, queueTurn, requirePending, resolveTurn } from "./review/turns.js";
+import { openStore } from "./store/open-store.js";
+import type { Store, Tables } from "./store/store.js";
 
 /** A database that hangs must not fill the memory with turns. */
 const MAX_UNWRITTEN_TURNS = 10_000;

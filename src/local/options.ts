@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
-import { parseOptions } from "../shared/parse.js";
-import type { ErrorHandler } from "../shared/reporter.js";
-import { functionSchema } from "../shared/schemas.js";
+import { functionSchema } from "../protocol/schemas.js";
+import { parseOptions } from "../support/parse.js";
+import type { ErrorHandler } from "../support/reporter.js";
 
 /** The part of LangChain's `Embeddings` that is used. */
 export interface Embedder {

@@ -3,7 +3,7 @@ import { type Context, Hono } from "hono";
 import { html } from "hono/html";
 import { LRUCache } from "lru-cache";
 import type { LocalAgentLoop } from "../local/local-agent-loop.js";
-import { type FeedbackFields, feedbackSignature } from "../shared/feedback-signature.js";
+import { type FeedbackFields, feedbackSignature } from "../protocol/feedback-signature.js";
 import { readText } from "./read-body.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;

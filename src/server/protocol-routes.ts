@@ -1,8 +1,8 @@
 import { Hono } from "hono";
 import type { LocalAgentLoop } from "../local/local-agent-loop.js";
 import type { Annotation, Turn } from "../loop.js";
-import { refuseInput } from "../shared/parse.js";
-import { type SearchRequest, toTurn } from "../shared/requests.js";
+import { type SearchRequest, toTurn } from "../protocol/requests.js";
+import { refuseInput } from "../support/parse.js";
 import { readBody } from "./read-body.js";
 
 /** The routes that every AgentLoop client calls. */

@@ -2,7 +2,7 @@ import { finished } from "node:stream";
 import type { HttpBindings } from "@hono/node-server";
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { isRecord } from "../shared/is-record.js";
+import { isRecord } from "../support/is-record.js";
 
 const MAX_BYTES = 2 * 1024 * 1024;
 const MAX_DEPTH = 64;

@@ -2,17 +2,17 @@
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { z } from "zod/v4";
 import { conflict, requireId } from "../local/errors.js";
-import { memoryFilterSchema, turnFilterSchema } from "../local/inputs.js";
 import { digest, scopeKey } from "../local/keys.js";
 import { internalsOf, type LocalAgentLoop } from "../local/local-agent-loop.js";
 import type { Change, PendingTurn } from "../local/records.js";
-import type { Tables } from "../local/store.js";
-import { readLabels } from "../local/turn-columns.js";
-import { expiryTime } from "../local/turns.js";
-import { LIMITS } from "../shared/limits.js";
-import { parseInput } from "../shared/parse.js";
-import { firedSignals } from "../shared/requests.js";
-import { tagsSchema } from "../shared/schemas.js";
+import { memoryFilterSchema, turnFilterSchema } from "../local/review/inputs.js";
+import { expiryTime } from "../local/review/turns.js";
+import type { Tables } from "../local/store/store.js";
+import { readLabels } from "../local/store/turn-columns.js";
+import { LIMITS } from "../protocol/limits.js";
+import { firedSignals } from "../protocol/requests.js";
+import { tagsSchema } from "../protocol/schemas.js";
+import { parseInput } from "../support/parse.js";
 import { readBody } from "./read-body.js";
 import type { Draft, QueuePage, QueueTurn, SimilarMemory } from "./review-types.js";
 

@@ -1,5 +1,5 @@
 import { useRef, useState } from "preact/hooks";
-import { oneAtATime } from "../../shared/one-at-a-time.js";
+import { oneAtATime } from "../../support/one-at-a-time.js";
 import type { Change } from "../review-types.js";
 import { api } from "./api.js";
 

@@ -1,0 +1,79 @@
+import { type Injection, injectionThatMade, link } from "../inject/injections.js";
+import { type Asked, askedIn } from "../read/messages.js";
+import { GraphTurn } from "./graph-turn.js";
+import { OpenRuns } from "./open-runs.js";
+
+export interface Run {
+  /** LangGraph's checkpoint namespace. It changes from a graph to each of its nodes. */
+  namespace: unknown;
+  /** The injections made anywhere under the same outermost run. */
+  injections: Injection[];
+  /** The outermost graph that this run is, or is in. */
+  graph?: GraphTurn;
+  isGraph?: boolean;
+  /** In a tool that an agent called. */
+  inTool?: boolean;
+  /** The question in the run's input, in case the run turns out to be a graph. */
+  asked?: Asked;
+}
+
+/** The chains and tools that a handler sees around its model calls. Empty when the handler is on the model alone. */
+export class RunTree {
+  readonly #onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void;
+  readonly #runs = new OpenRuns<Run>(
+    ({ asked }) => asked?.text.length ?? 0,
+    (run) => this.#close(run),
+  );
+
+  constructor(onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void) {
+    this.#onGraphEnd = onGraphEnd;
+  }
+
+  get(runId: string | undefined): Run | undefined {
+    return runId === undefined ? undefined : this.#runs.get(runId);
+  }
+
+  start(
+    kind: "chain" | "tool",
+    runId: string,
+    parentRunId: string | undefined,
+    input: unknown,
+    metadata: Record<string, unknown> | undefined,
+  ): void {
+    const namespace = metadata?.langgraph_checkpoint_ns;
+    const parent = this.get(parentRunId);
+    if (parent && !parent.graph && namespace !== undefined && namespace !== parent.namespace) {
+      parent.graph = new GraphTurn(parent.asked);
+      parent.isGraph = true;
+    }
+    this.#runs.set(
+      runId,
+      {
+        namespace,
+        injections: parent?.injections ?? [],
+        graph: parent?.graph,
+        inTool: parent && (parent.inTool || kind === "tool"),
+        asked: parent?.graph ? undefined : askedIn(input),
+      },
+      metadata,
+    );
+  }
+
+  end(runId: string, output?: Record<string, unknown>): void {
+    const run = this.#runs.take(runId);
+    if (!run) return;
+    link(run.injections, output && injectionThatMade(output));
+    this.#close(run, output);
+  }
+
+  fail(runId: string, error: unknown): void {
+    const graph = this.get(runId)?.graph;
+    if (graph && /^(Graph|Node)Interrupt$/.test((error as Error | undefined)?.name ?? ""))
+      graph.paused = true;
+    this.end(runId);
+  }
+
+  #close({ graph, isGraph }: Run, state?: Record<string, unknown>): void {
+    if (graph && isGraph) this.#onGraphEnd(graph, state);
+  }
+}
