@@ -19,13 +19,19 @@ export {
 } from "./langchain/log/callback-handler.js";
 export type {
   Annotation,
+  Annotation as AnnotateOptions,
   AnnotationReply,
+  AnnotationReply as AnnotateResponse,
   LogTurnOptions,
   Loop,
   Memory,
+  Rating,
+  RootCause,
   SearchOptions,
+  Signals as TurnSignals,
   Signals,
   Turn,
+  TurnReply as LogTurnResponse,
   TurnReply,
 } from "./loop.js";
 export type { DeliveryTotals } from "./protocol/tally.js";

@@ -3,6 +3,8 @@ export interface Memory {
   id: string;
   /** The text to put in front of the model. */
   fact: string;
+  /** The question that the fact answers, in words that a reviewer has written, or seen and saved. */
+  applies_to?: string;
   /** How well it fits the query; higher is better. 0 when the loop gave no score. */
   score: number;
   tags: string[];
@@ -53,15 +55,22 @@ export interface TurnReply {
   was_duplicate?: boolean;
 }
 
+export type Rating = "incorrect" | "partial" | "correct";
+
+export type RootCause = "context" | "prompt" | "model" | "tool";
+
 /** A reviewer's verdict on an answer. It becomes a memory. */
 export interface Annotation {
+  /** Required. */
   question: string;
+  /** The answer that is corrected. Required. */
   agent_response: string;
-  /** The fact that future prompts should carry. */
+  /** The fact that future prompts should carry. Required. */
   correction: string;
-  rating: "incorrect" | "partial" | "correct";
+  /** Required. */
+  rating: Rating;
   /** Why the answer was wrong. Default: none. */
-  root_cause?: "context" | "prompt" | "model" | "tool";
+  root_cause?: RootCause;
   /** Tags of the memory. Default: none. */
   tags?: string[];
   /** Who made the correction. Default: none. */

@@ -9,6 +9,7 @@ const memorySchema = lazy(() =>
   z.looseObject({
     id: idSchema().catch(""),
     fact: textSchema(),
+    applies_to: textSchema().optional().catch(undefined),
     score: z.number().catch(0),
     tags: tagsSchema().catch(() => []),
     source: z.string().catch(""),
