@@ -1,8 +1,10 @@
 // npm run bench -- [section ...] [--data FOLDER]
+import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
+import { basename } from "node:path";
 import { parseArgs } from "node:util";
 
-const SECTIONS = ["latency", "cpu", "delivery", "heap", "import-time", "search-speed", "search-quality"];
+const SECTIONS = readdirSync(new URL("sections", import.meta.url)).map((file) => basename(file, ".js"));
 
 const { values, positionals } = parseArgs({ options: { data: { type: "string" } }, allowPositionals: true });
 const unknown = positionals.find((name) => !SECTIONS.includes(name));

@@ -16,6 +16,8 @@ export interface LocalAgentLoopOptions {
   embeddings?: Embedder;
   /** The lowest score, from 0 to 1, that a search returns. Default: 0.29, or 0.4 with `embeddings`. */
   minScore?: number;
+  /** A memory with a user is found only by that user's searches, which also find the shared ones. Default: false. */
+  privateMemories?: boolean;
   /** Receives the failures that no method rejects with. Default: one `console.warn` for each kind. */
   onError?: ErrorHandler;
 }
@@ -37,6 +39,7 @@ const schema = z.strictObject({
     )
     .optional(),
   minScore: z.number(SCORE).min(0, SCORE).max(1, SCORE).optional(),
+  privateMemories: z.boolean("must be true or false").optional(),
   onError: functionSchema<ErrorHandler>().optional(),
 });
 

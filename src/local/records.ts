@@ -23,6 +23,24 @@ export interface StoredTurn extends PendingTurn {
 /** A memory, with the annotation that it came from. */
 export interface StoredMemory extends Omit<Memory, "score">, Omit<Annotation, "correction" | "tags"> {
   updated_at: string;
+  /** The earlier questions, oldest first, when `question` was a follow-up. */
+  follows?: string[];
+  /** Other questions that it answers, oldest first. They are searched, and never shown to a model. */
+  wordings?: string[];
+  /** ISO 8601. From then on it is kept, but not found. */
+  expires_at?: string;
+}
+
+/** A question on which a reviewer said that none of the facts fits. */
+export interface Mark {
+  id: string;
+  /** A follow-up stands after its earlier questions, one on each line, as it is searched. */
+  text: string;
+  /** The memories that were injected for it, or that it drew when it was marked. */
+  memory_ids: string[];
+  /** Who asked. */
+  user_id?: string;
+  created_at: string;
 }
 
 /** One step of review, with what is needed to take it back. */
