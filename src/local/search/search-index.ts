@@ -4,7 +4,7 @@ import type { Report } from "../../support/reporter.js";
 import { timedOut, within } from "../../support/wait.js";
 import { newestFirst } from "../newest-first.js";
 import type { LocalAgentLoopOptions } from "../options.js";
-import type { StoredMemory } from "../records.js";
+import type { Mark, StoredMemory } from "../records.js";
 import type { Store } from "../store/store.js";
 import { LexicalIndex } from "./lexical-index.js";
 import { SemanticIndex } from "./semantic/semantic-index.js";
@@ -20,6 +20,7 @@ export class SearchIndex {
   readonly #minScore: number | undefined;
   readonly #lexical = new LexicalIndex();
   readonly #semantic: SemanticIndex | undefined;
+  readonly #marks = new Map<string, Mark>();
   #restUntil = 0;
 
   constructor(store: Store, { embeddings, minScore }: LocalAgentLoopOptions) {
@@ -33,6 +34,12 @@ export class SearchIndex {
       index?.remove(id);
       if (memory) index?.add(memory);
     }
+  }
+
+  /** Without `mark`, it is removed. */
+  putMark(id: string, mark: Mark | undefined): void {
+    if (mark) this.#marks.set(id, mark);
+    else this.#marks.delete(id);
   }
 
   /** Does work ahead of the next search, which meets and reports any failure itself. */
