@@ -12,9 +12,9 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    // The install tests need the registry and other runtimes, so they run only when asked for.
+    // The install and provider tests need the registry, so they run only when asked for.
     include: [mode === "install" ? "test/install/*.test.ts" : "test/**/*.test.ts"],
-    exclude: ["**/node_modules", ...(mode === "install" ? [] : ["test/install"])],
+    exclude: ["**/node_modules", "test/providers", ...(mode === "install" ? [] : ["test/install"])],
     setupFiles: ["test/support/setup.ts"],
     testTimeout: mode === "install" ? 900_000 : 60_000,
     hookTimeout: mode === "install" ? 900_000 : 60_000,

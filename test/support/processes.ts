@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join, resolve } from "node:path";
-import { onTestFinished, vi } from "vitest";
+import { onTestFinished } from "vitest";
 import { scratch } from "./helpers.js";
 
 export function startNode(args: string[], env = {}) {
@@ -20,14 +20,15 @@ export function startNode(args: string[], env = {}) {
   };
   onTestFinished(async () => void (await stop("SIGKILL")));
   const printed = (pattern: RegExp) =>
-    vi.waitFor(
-      () => {
+    new Promise<RegExpExecArray>((found, fail) => {
+      const look = () => {
         const match = pattern.exec(output.stdout);
-        if (!match) throw new Error(`Not printed: ${pattern}\n${output.stdout}${output.stderr}`);
-        return match;
-      },
-      { timeout: 30_000, interval: 20 },
-    );
+        if (match) found(match);
+        else child.stdout.once("data", look);
+      };
+      look();
+      ended.then(() => fail(new Error(`Not printed: ${pattern}\n${output.stdout}${output.stderr}`)));
+    });
   return { ended, printed, stop, output };
 }
 
@@ -39,12 +40,12 @@ export const startCommand = (args: string[], env = {}) => startNode([resolve("di
 export async function startServer({
   database = join(scratch(), "loop.db"),
   args = [] as string[],
-  env = {},
+  env = {} as Record<string, string>,
 } = {}) {
   const command = startCommand(["serve", "--port", "0", "--database", database, ...args], env);
-  const [, url, key, link] = await command.printed(
-    /BASE_URL=(\S+)\s+\S* ?AGENTLOOP_API_KEY=(\S+)[\s\S]*(http\S+)\n/,
-  );
+  const [, url, link] = await command.printed(/BASE_URL=(\S+)[\s\S]*^Review page.* (http\S+)\n/m);
+  // A key that came from the environment is not printed.
+  const key = env.AGENTLOOP_API_KEY?.trim() || /AGENTLOOP_API_KEY=(\S+)/.exec(command.output.stdout)?.[1];
   const call = (path, body?, init: any = {}) =>
     fetch(url + path, {
       method: body === undefined ? "GET" : "POST",
