@@ -9,6 +9,7 @@ import { lazy } from "../support/lazy.js";
 import { pickValid } from "../support/parse.js";
 import type { Report } from "../support/reporter.js";
 import { shorten } from "../support/shorten.js";
+import { noticeWatch, type Sighting } from "./watch.js";
 
 /** The type of `config.metadata.agentloop`. Each key replaces the constructor's value for this call. */
 export interface AgentLoopCallOptions {
@@ -42,6 +43,8 @@ export interface CallOptions extends LogTurnOptions {
   search_user_id?: unknown;
   search?: false | { limit?: number; tags?: string[] };
   thread_id?: string;
+  /** Set for a watched call, which logs no turn. */
+  watch?: Sighting;
 }
 
 const fields = lazy(() => ({ ...turnFields(), skip: z.boolean("must be true or false") }));
@@ -53,21 +56,31 @@ const SNAKE_CASE = new Map([
   ["searchUserId", "search_user_id"],
 ]);
 
+/** A part's config, or as much of it as a callback is given. */
+export type CallConfig = Pick<RunnableConfig, "metadata" | "tags" | "callbacks">;
+
+/** The one reader of `metadata.agentloop`. A bad key is reported, and the rest still applies. */
+export function readCallOptions(config: CallConfig, report: Report): CallOptions {
+  const metadata = metadataOf(config);
+  const call = readGiven(metadata?.agentloop, report);
+  call.thread_id = metadata?.thread_id == null ? undefined : idSchema().safeParse(metadata.thread_id).data;
+  call.watch = noticeWatch(metadata, config.tags);
+  if (call.watch?.searchUserId !== undefined) call.search_user_id = call.watch.searchUserId;
+  return call;
+}
+
 /** An agent invoked without its caller's config replaces the metadata. The callbacks, if any, still have it. */
-export function metadataOf({ metadata, callbacks }: RunnableConfig): Record<string, unknown> | undefined {
+function metadataOf({ metadata, callbacks }: CallConfig): Record<string, unknown> | undefined {
   const inherited = Array.isArray(callbacks) ? undefined : callbacks?.inheritableMetadata?.agentloop;
   return inherited === undefined ? metadata : { agentloop: inherited, ...metadata };
 }
 
-/** Reads a run's metadata. A bad key is reported, and the rest still applies. */
-export function readCallOptions(metadata: Record<string, unknown> | undefined, report: Report): CallOptions {
-  const thread_id = metadata?.thread_id == null ? undefined : idSchema().safeParse(metadata.thread_id).data;
-  const given = metadata?.agentloop;
-  if (given == null) return { thread_id };
+function readGiven(given: unknown, report: Report): CallOptions {
+  if (given == null) return {};
   const onInvalid = (problem: string): void => report("invalid_input", `metadata.agentloop: ${problem}.`);
   if (!isRecord(given)) {
     onInvalid("must be an object");
-    return { thread_id };
+    return {};
   }
 
   const named: Record<string, unknown> = {};
@@ -82,7 +95,6 @@ export function readCallOptions(metadata: Record<string, unknown> | undefined, r
     metadata: turnMetadata && toJsonRecord(turnMetadata),
     search_user_id: named.search_user_id,
     search: readSearch(named.search, onInvalid),
-    thread_id,
   };
 }
 

@@ -2,7 +2,7 @@ import type { BaseMessage, SystemMessage } from "@langchain/core/messages";
 import { ensureConfig } from "@langchain/core/runnables";
 import type { Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
-import { type CallOptions, metadataOf, readCallOptions } from "../call-options.js";
+import { type CallOptions, readCallOptions } from "../call-options.js";
 import { findMemories, type SearchFilter } from "../inject/find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "../inject/format-memories.js";
 import { idsOf } from "../log/build-turn.js";
@@ -138,15 +138,16 @@ export class AgentTurns {
     { configurable }: Runtime,
     note: TurnNote | undefined,
   ): { call: CallOptions; namespace: unknown } {
-    const metadata = metadataOf(ensureConfig());
-    const namespace = metadata?.langgraph_checkpoint_ns;
+    const config = ensureConfig();
+    const metadata: Record<string, unknown> = { thread_id: configurable?.thread_id, ...config.metadata };
+    const namespace = metadata.langgraph_checkpoint_ns;
     if (namespace === undefined) {
       this.#logger.report(
         "invalid_setup",
         "This runtime has no AsyncLocalStorage, so `metadata.agentloop` cannot be read.",
       );
     }
-    const call = readCallOptions({ thread_id: configurable?.thread_id, ...metadata }, this.#logger.report);
+    const call = readCallOptions({ ...config, metadata }, this.#logger.report);
     const given = Object.entries(call).filter(([, value]) => value !== undefined);
     return { namespace, call: { ...note?.call, ...Object.fromEntries(given) } };
   }

@@ -54,6 +54,7 @@ function noteOn(message: BaseMessage | undefined): TurnNote | undefined {
 export function optionsToKeep({
   metadata: _,
   thread_id: __,
+  watch: ___,
   search_user_id: user,
   ...call
 }: CallOptions): CallOptions {

@@ -6,6 +6,7 @@ import { z } from "zod/v4";
 import type { Memory } from "../../loop.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
+import { withQuestion } from "./format-memories.js";
 import { recordInjection } from "./injections.js";
 import { type ScopedSearchOptions, scopedSearch, scopedSearchFields } from "./scoped-search.js";
 
@@ -60,8 +61,12 @@ export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
     const { memories } = found;
     // The caller does the formatting, so the first fact stands for them all when the handler looks in a prompt.
     if (memories[0]) recordInjection({ ...found, block: memories[0].fact }, memories, config.metadata);
-    return memories.map(
-      ({ id, fact, ...metadata }) => new Document({ id: id || undefined, pageContent: fact, metadata }),
-    );
+    return memories.map(toDocument);
   }
+}
+
+/** Most chains show the model `pageContent` alone, so the fact's question belongs there. */
+function toDocument(memory: Memory): Document<MemoryMetadata> {
+  const { id, fact: _, ...metadata } = memory;
+  return new Document({ id: id || undefined, pageContent: withQuestion(memory), metadata });
 }

@@ -10,6 +10,7 @@ import { timedOut, unlessAborted, within } from "../../support/wait.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { CallOptions } from "../call-options.js";
 import { type LoopOptions, loopFields } from "../loop-options.js";
+import { wellFormed, withinBudget } from "./fit-memories.js";
 
 export interface SearchFilter {
   /** The most memories to use; the service caps it at 10. Default: 3. */
@@ -18,6 +19,8 @@ export interface SearchFilter {
   tags?: string[];
   /** Leave out memories that score below this. Default: keep all that the loop returns. */
   minScore?: number;
+  /** The most characters of facts and their questions to use. The best one is always used whole. Default: 16,000. */
+  maxCharacters?: number;
 }
 
 export interface SearchingOptions extends LoopOptions, SearchFilter {}
@@ -26,6 +29,7 @@ export const filterFields = lazy(() => ({
   limit: countSchema().optional(),
   tags: tagsSchema().optional(),
   minScore: z.number("must be a number").optional(),
+  maxCharacters: countSchema().optional(),
 }));
 
 export const searchingFields = lazy(() => ({ ...loopFields(), ...filterFields() }));
@@ -65,6 +69,7 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
     ...withoutEmpty({ user_id, tags: call.search?.tags ?? settings.tags }),
   };
   if (signal) options.signal = signal;
+  if (call.watch) call.watch.searched = true;
   try {
     const pending = Promise.resolve(loop.search(query, withCallerHandler(options, onError)));
     const found = await unlessAborted(
@@ -73,9 +78,12 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
     );
     if (found === timedOut) throw new Error(`The loop did not answer within ${SEARCH_DEADLINE_MS} ms.`);
     if (!Array.isArray(found)) throw new TypeError("The loop's `search` must resolve to a list.");
-    return readMemories(found, report)
+    const fitting = readMemories(found, report)
       .filter(({ score }) => minScore === undefined || score >= minScore)
       .slice(0, limit);
+    const memories = withinBudget(fitting, settings.maxCharacters, report).map(wellFormed);
+    call.watch?.injected.push(...memories);
+    return memories;
   } catch (error) {
     signal?.throwIfAborted();
     report("search_failed", "A search failed, so no memories were used.", error);

@@ -3,12 +3,26 @@ import type { Report } from "../../support/reporter.js";
 
 export type MemoryFormatter = (memories: Memory[]) => string;
 
-/** One `- fact` bullet for each memory, or `(none yet)`. Further lines of a fact are indented under its bullet. */
-export function formatMemories(memories: ReadonlyArray<Pick<Memory, "fact">>): string {
+type Shown = Pick<Memory, "fact" | "applies_to">;
+
+const LINE_BREAK = /[\n\r\u2028\u2029]/;
+
+/**
+ * One bullet for each memory, or `(none yet)`. A bullet is the fact, after its question where it has an
+ * `applies_to`. Further lines are indented under their bullet.
+ */
+export function formatMemories(memories: readonly Shown[]): string {
   if (memories.length === 0) return "(none yet)";
-  const toLines = (fact: string): string[] =>
-    fact.split(/[\n\r\u2028\u2029]/).filter((line) => line.trim() !== "");
-  return memories.map(({ fact }) => `- ${toLines(fact.trim()).join("\n  ")}`).join("\n");
+  const toLines = (text: string): string[] => text.split(LINE_BREAK).filter((line) => line.trim() !== "");
+  const toBullet = ({ fact, applies_to }: Shown): string =>
+    `- ${toLines(withQuestion({ fact: fact.trim(), applies_to })).join("\n  ")}`;
+  return memories.map(toBullet).join("\n").toWellFormed();
+}
+
+/** "Yes, that is safe." misleads without its question. That is kept to one line, so it cannot pose as an answer. */
+export function withQuestion({ fact, applies_to }: Shown): string {
+  const question = applies_to?.replace(/[\s\u0085]+/g, " ").trim();
+  return question ? `Question: ${question}\nAnswer: ${fact}` : fact;
 }
 
 /** Undefined when the user gave no formatter, or it failed. */
@@ -20,7 +34,7 @@ export function formatWith(
   if (!formatter) return undefined;
   try {
     const text: unknown = formatter([...memories]);
-    if (typeof text === "string") return text;
+    if (typeof text === "string") return text.toWellFormed();
     Promise.resolve(text).catch(() => {});
     report("hook_failed", "`formatMemories` must return a string, so the default format was used.");
   } catch (error) {

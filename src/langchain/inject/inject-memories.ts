@@ -70,12 +70,13 @@ export async function injectMemories<Input extends object, OutputField extends s
 export async function inject(
   input: unknown,
   settings: InjectorSettings,
-  { metadata, signal }: RunnableConfig,
+  config: RunnableConfig,
 ): Promise<Record<string, unknown>> {
+  const { metadata, signal } = config;
   const { queryField, outputField, userIdField } = settings;
   const report = createReporter(settings.loop, settings.onError);
   const fields = isRecord(input) ? input : {};
-  const call = readCallOptions(metadata, report);
+  const call = readCallOptions(config, report);
   const question = questionIn(fields[queryField]);
   if (question === undefined) {
     const keys = shorten(Object.keys(fields).join(", "), 300) || "none";

@@ -3,7 +3,7 @@ import type { Memory } from "../../loop.js";
 import { idSchema } from "../../protocol/schemas.js";
 import { lazy } from "../../support/lazy.js";
 import { createReporter } from "../../support/reporter.js";
-import { type CallOptions, metadataOf, readCallOptions } from "../call-options.js";
+import { type CallOptions, readCallOptions } from "../call-options.js";
 import { askedIn, questionIn } from "../read/messages.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 
@@ -25,7 +25,7 @@ export async function scopedSearch(
   const question = questionIn(input) ?? askedIn(input)?.text;
   if (question === undefined)
     report("invalid_input", "The query is neither text nor a message, so nothing was searched.");
-  const call = readCallOptions(metadataOf(config), report);
+  const call = readCallOptions(config, report);
   const query = question ?? "";
   return {
     question: query,

@@ -16,6 +16,7 @@ interface ModelStart {
   parentRunId: string | undefined;
   extraParams: Record<string, unknown> | undefined;
   metadata: Record<string, unknown> | undefined;
+  tags: string[] | undefined;
 }
 
 /** `started` is missing for a call that is known not to be a turn. */
@@ -40,14 +41,14 @@ export class CallTracker {
     this.#logger = logger;
   }
 
-  start(prompt: Prompt, { runId, parentRunId, extraParams, metadata }: ModelStart): void {
+  start(prompt: Prompt, { runId, parentRunId, extraParams, metadata, tags }: ModelStart): void {
     if (this.#calls.get(runId)) return;
     const open: OpenCall = {};
     const parent = this.runs.get(parentRunId);
     const namespace = metadata?.langgraph_checkpoint_ns;
     const isInner = metadata?.lc_source !== undefined || parent?.inTool;
     if (!isInner) {
-      const call = readCallOptions(metadata, this.#logger.report);
+      const call = readCallOptions({ metadata, tags }, this.#logger.report);
       // The middleware logs its own turns. Its calls are still followed, in case a graph goes on after them.
       if (middlewareSteps(this.#loop).has(namespace)) call.skip = true;
       const match = matchInjection({

@@ -56,11 +56,11 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     runId: string,
     parentRunId?: string,
     extraParams?: Fields,
-    _tags?: string[],
+    tags?: string[],
     metadata?: Fields,
   ): void {
     this.#logger.guard(() =>
-      this.#tracker.start(readPrompt(messages[0] ?? []), { runId, parentRunId, extraParams, metadata }),
+      this.#tracker.start(readPrompt(messages[0] ?? []), { runId, parentRunId, extraParams, metadata, tags }),
     );
   }
 
@@ -70,11 +70,17 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     runId: string,
     parentRunId?: string,
     extraParams?: Fields,
-    _tags?: string[],
+    tags?: string[],
     metadata?: Fields,
   ): void {
     this.#logger.guard(() =>
-      this.#tracker.start(readTextPrompt(prompts[0] ?? ""), { runId, parentRunId, extraParams, metadata }),
+      this.#tracker.start(readTextPrompt(prompts[0] ?? ""), {
+        runId,
+        parentRunId,
+        extraParams,
+        metadata,
+        tags,
+      }),
     );
   }
 

@@ -38,7 +38,7 @@ export class TurnLogger {
   log(exchange: Exchange): void {
     const { question, answer, memories, call } = exchange;
     const { loop, detectSignals, waitUntil } = this.#settings;
-    if (call.skip) return;
+    if (call.skip || call.watch) return;
     if (question === undefined) {
       this.report("turn_dropped", "An answer was not logged, because its prompt has no user message.");
       return;
