@@ -20,28 +20,45 @@ interface ModelRun {
 
 /** Finds what the user asked, and what was injected, for one model call. It never picks between two questions. */
 export function matchInjection(run: ModelRun): Match {
-  const linked = run.linked?.filter((injection) => isUsedBy(run.prompt, injection)) ?? [];
-  const strangers = linked.length > 0 ? [] : recentInjections();
-  const candidates = narrow(linked.length > 0 ? linked : strangers.filter((one) => fitsByText(run, one)), [
-    ({ question }) => question === run.prompt.lastUserText,
-    ({ takenBy }) => linked.length > 0 || takenBy === undefined || takenBy === run.runId,
-  ]);
-  const [first] = candidates;
-  if (!first || candidates.some(({ question }) => question !== first.question)) {
-    return {
-      question: withoutFacts(run.prompt.lastUserText, [...(run.linked ?? []), ...strangers]),
-      memories: [],
-    };
-  }
+  const own = run.linked?.filter((injection) => isUsedBy(run.prompt, injection)) ?? [];
+  if (own.length > 0) return byOwnChain(run, own) ?? byLastMessage(run, []);
+  const recent = recentInjections();
+  return byText(run, recent) ?? byLastMessage(run, recent);
+}
 
-  const shown = candidates.filter(({ block }) => holds(run.prompt.texts, block));
-  const injection = candidates.find(({ takenBy }) => takenBy === run.runId) ?? longest(shown) ?? first;
-  take(injection, run.runId);
-  return {
-    question: first.question,
-    injection,
-    memories: linked.length > 0 ? allOf(shown) : agreedOn(shown),
-  };
+/** Case 1: the prompt uses injections of its own chain call. A chain may have several injectors, and all count. */
+function byOwnChain(run: ModelRun, own: Injection[]): Match | undefined {
+  return claim(run, prefer(own, isLastMessageOf(run)), allOf);
+}
+
+/** Case 2: nothing links the call to an injection, but the prompt holds the text of a recent one. */
+function byText(run: ModelRun, recent: Injection[]): Match | undefined {
+  const fitting = recent.filter((injection) => fitsByText(run, injection));
+  const isFree = ({ takenBy }: Injection): boolean => takenBy === undefined || takenBy === run.runId;
+  return claim(run, prefer(prefer(fitting, isLastMessageOf(run)), isFree), agreedOn);
+}
+
+/** Case 3: no injection fits, or several questions do. The question is the last user message, less any facts. */
+function byLastMessage({ prompt, linked = [] }: ModelRun, recent: Injection[]): Match {
+  return { question: withoutFacts(prompt.lastUserText, [...linked, ...recent]), memories: [] };
+}
+
+/** Takes one of the candidates for this run, provided that they all have the same question. */
+function claim(
+  { prompt, runId }: ModelRun,
+  candidates: Injection[],
+  memoriesOf: (shown: Injection[]) => Memory[],
+): Match | undefined {
+  const [first] = candidates;
+  if (!first || candidates.some(({ question }) => question !== first.question)) return undefined;
+  const shown = candidates.filter(({ block }) => holds(prompt.texts, block));
+  const injection = candidates.find(({ takenBy }) => takenBy === runId) ?? longest(shown) ?? first;
+  take(injection, runId);
+  return { question: first.question, injection, memories: memoriesOf(shown) };
+}
+
+function isLastMessageOf({ prompt }: ModelRun): (injection: Injection) => boolean {
+  return ({ question }) => question === prompt.lastUserText;
 }
 
 function isUsedBy(prompt: Prompt, { question, block, memories }: Injection): boolean {
@@ -79,19 +96,15 @@ function holdsWhole(text: string, part: string): boolean {
   return false;
 }
 
-/** Applies each preference that leaves something. */
-function narrow(injections: Injection[], preferences: Array<(injection: Injection) => boolean>): Injection[] {
-  return preferences.reduce(
-    (left, prefers) => (left.some(prefers) ? left.filter(prefers) : left),
-    injections,
-  );
+/** The preferred ones, or all if none is. */
+function prefer(injections: Injection[], isPreferred: (injection: Injection) => boolean): Injection[] {
+  return injections.some(isPreferred) ? injections.filter(isPreferred) : injections;
 }
 
 function longest(injections: Injection[]): Injection | undefined {
   return injections.toSorted((first, second) => second.block.length - first.block.length)[0];
 }
 
-/** One chain may have several injectors. */
 function allOf(injections: Injection[]): Memory[] {
   return [
     ...new Map(

@@ -1,0 +1,119 @@
+// Which answer the user got from a run of a graph: a list of cases, of which the first that fits is taken.
+import { type Asked, roleOf, textOf } from "../read/messages.js";
+import { type ModelReply, readReply, toJsonText } from "../read/read-reply.js";
+import type { Exchange } from "./build-turn.js";
+import type { FinishedCall } from "./model-call.js";
+
+const ANSWER_KEYS = ["answer", "output", "response", "generation"];
+
+interface GraphRun {
+  calls: FinishedCall[];
+  /** Undefined when the run failed or was abandoned. */
+  state: Record<string, unknown> | undefined;
+  paused: boolean;
+  asked: Asked | undefined;
+}
+
+interface Ending {
+  /** The model calls that did more than ask for tools. */
+  answers: FinishedCall[];
+  last: FinishedCall;
+  /** The call to credit with an answer that is in no model's own words. */
+  author: Exchange;
+  lastMessage: unknown;
+  /** The state's last message, if it is an assistant's and asks for no tool. */
+  closing: ModelReply | undefined;
+  /** The texts under the state's answer keys. */
+  stored: string[];
+  structuredResponse: unknown;
+  askedByMessage: boolean;
+}
+
+type Case = (ending: Ending) => Exchange | undefined;
+
+const IF_ENDED: Case[] = [
+  replyInMessages,
+  replyUnderKey,
+  structuredOutput,
+  cannedMessage,
+  textUnderKey,
+  lastReply,
+  toolResult,
+];
+const IF_PAUSED: Case[] = [replyInMessages, replyUnderKey, draft];
+const IF_FAILED: Case[] = [draft];
+
+export function answerOf(run: GraphRun): Exchange | undefined {
+  const last = run.calls.at(-1);
+  if (!last) return undefined;
+  const ending = readEnding(run, last);
+  const cases = run.paused ? IF_PAUSED : IF_ENDED;
+  for (const tryCase of run.state ? cases : IF_FAILED) {
+    const exchange = tryCase(ending);
+    if (exchange) return exchange;
+  }
+  return undefined;
+}
+
+/** A model's reply ends the conversation, perhaps rewritten on the way. */
+function replyInMessages({ answers, closing }: Ending): Exchange | undefined {
+  if (!closing) return undefined;
+  const spoken = answers.findLast(
+    ({ reply }) => (closing.id && reply.id === closing.id) || reply.text === closing.text,
+  );
+  return spoken && { ...spoken.exchange, answer: closing.text || spoken.exchange.answer };
+}
+
+/** A model's reply is kept under an answer key. */
+function replyUnderKey({ answers, stored }: Ending): Exchange | undefined {
+  return answers.findLast(({ exchange }) => stored.includes(exchange.answer))?.exchange;
+}
+
+/** An agent gave its answer as a tool call, and LangChain added a message of its own. */
+function structuredOutput({ closing, last, structuredResponse }: Ending): Exchange | undefined {
+  const isStructured = closing && last.reply.toolCalls.length > 0 && structuredResponse !== undefined;
+  return isStructured ? { ...last.exchange, answer: toJsonText(structuredResponse) } : undefined;
+}
+
+/** A node answered with a message that no model wrote. */
+function cannedMessage({ closing, askedByMessage, author }: Ending): Exchange | undefined {
+  return closing && askedByMessage ? { ...author, answer: closing.text } : undefined;
+}
+
+/** An answer key holds other text, such as a field parsed from a reply. */
+function textUnderKey({ stored: [answer], author }: Ending): Exchange | undefined {
+  return answer === undefined ? undefined : { ...author, answer };
+}
+
+/** The state shows no answer, but the last model call gave one. */
+function lastReply({ last, author }: Ending): Exchange | undefined {
+  return last.isAnswer ? author : undefined;
+}
+
+/** A `returnDirect` tool ended the run. */
+function toolResult({ last, lastMessage }: Ending): Exchange | undefined {
+  return roleOf(lastMessage) === "tool" ? { ...last.exchange, answer: textOf(lastMessage) } : undefined;
+}
+
+/** In a run that did not reach its end, only memories in its prompt tell an answer from a router's verdict. */
+function draft({ last }: Ending): Exchange | undefined {
+  return last.isAnswer && last.isInjected ? last.exchange : undefined;
+}
+
+function readEnding({ calls, state = {}, asked }: GraphRun, last: FinishedCall): Ending {
+  const answers = calls.filter(({ isAnswer }) => isAnswer);
+  const lastMessage = Array.isArray(state.messages) ? state.messages.at(-1) : undefined;
+  const final = readReply(lastMessage);
+  return {
+    answers,
+    last,
+    author: (answers.findLast(({ isInjected }) => isInjected) ?? last).exchange,
+    lastMessage,
+    closing: roleOf(lastMessage) === "assistant" && final.toolCalls.length === 0 ? final : undefined,
+    stored: ANSWER_KEYS.map((key) => state[key]).filter(
+      (value): value is string => typeof value === "string" && value !== "",
+    ),
+    structuredResponse: state.structuredResponse,
+    askedByMessage: asked?.isMessage === true,
+  };
+}
