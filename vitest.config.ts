@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -16,9 +17,12 @@ export default defineConfig(({ mode }) => ({
     include: [mode === "install" ? "test/install/*.test.ts" : "test/**/*.test.ts"],
     exclude: ["**/node_modules", "test/providers", ...(mode === "install" ? [] : ["test/install"])],
     setupFiles: ["test/support/setup.ts"],
-    testTimeout: mode === "install" ? 900_000 : 60_000,
-    hookTimeout: mode === "install" ? 900_000 : 60_000,
-    expect: { requireAssertions: true, poll: { timeout: 15_000 } },
+    // Many tests wait on a child process or a back-off, and leave their core to another file meanwhile.
+    maxWorkers: availableParallelism() + 2,
+    // These only end a test that hangs. A slow machine is not meant to reach them.
+    testTimeout: mode === "install" ? 900_000 : 180_000,
+    hookTimeout: mode === "install" ? 900_000 : 180_000,
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
     restoreMocks: true,
     unstubEnvs: true,
   },

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { newDatabase, openLocal, STORES } from "./support/databases.js";
 import { annotation, range } from "./support/helpers.js";
-import { startServer } from "./support/processes.js";
+import { PATIENT, startServer } from "./support/processes.js";
 import { startClient } from "./support/service.js";
 
 const QUESTION = "What is the Pix limit at night?";
@@ -11,7 +11,7 @@ const FACT = "The night limit is R$1,000.";
 describe.each([...STORES, "http"])("a loop on %s", (kind) => {
   async function open() {
     if (kind !== "http") return openLocal(await newDatabase(kind));
-    const server = await startServer();
+    const server = await startServer({ env: PATIENT });
     return (await startClient({ apiKey: server.key, throwOnError: true }, server)).loop;
   }
   const facts = async (search) => (await search).map(({ fact }) => fact).sort();

@@ -1,34 +1,10 @@
 // Minutes of faults and pacing, on fake timers and a fetch of our own.
-import { AgentLoop } from "agentloop-langchain";
 import fc from "fast-check";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { annotation, collectErrors, range } from "../support/helpers.js";
+import { expect, test, vi } from "vitest";
+import { annotation, range } from "../support/helpers.js";
+import { onSimulatedTime, reply, simulate } from "./simulation.js";
 
-beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers());
-
-const reply = (status, headers = {}) => ({ status, headers: new Headers(headers), text: async () => "{}" });
-
-function simulate(answer, options = {}) {
-  const requests: any[] = [];
-  const { errors, onError } = collectErrors();
-  const fetch = async (url, { body }): Promise<any> => {
-    const request = { url, ...JSON.parse(body), at: Date.now(), status: 0 };
-    requests.push(request);
-    const response = await answer(request);
-    request.status = response.status;
-    return response;
-  };
-  const loop = new AgentLoop({ apiKey: "k", fetch, onError, ...options });
-  const accepted = () =>
-    requests.filter(({ status, question }) => status === 200 && question).map(({ question }) => question);
-  const finish = async (promise) => {
-    await vi.advanceTimersByTimeAsync(0);
-    return promise;
-  };
-  const totals = () => finish(loop.flush({ timeoutMs: 0 }));
-  return { loop, requests, errors, accepted, totals, close: () => finish(loop.close({ timeoutMs: 0 })) };
-}
+onSimulatedTime();
 
 /** The service's token bucket, with its ban. */
 function limitedTo(perMinute) {

@@ -2,7 +2,7 @@ import { FakeListChatModel } from "@langchain/core/utils/testing";
 import { expect, test } from "vitest";
 import { headline } from "../support/chains.js";
 import { captureWarnings, range } from "../support/helpers.js";
-import { faults, startClient } from "../support/service.js";
+import { faults, startClient, timingOut } from "../support/service.js";
 
 const questions = (count) => range(count).map((n) => `q${n}`);
 
@@ -18,15 +18,15 @@ test("logTurn resolves with the reply, and sends no empty field", async () => {
 test.each(Object.entries({ ...faults, status: faults.status(503), timeout: faults.status(408) }))(
   "an outage by %s costs no turn and brings no storm",
   async (_, fault) => {
-    const { service, loop } = await startClient({ timeoutMs: 300 });
-    service.fault = fault;
+    const { service, loop } = await startClient();
+    service.fault = timingOut(fault);
     expect(await Promise.all(questions(100).map((question) => loop.logTurn(question, "a")))).toEqual(
       range(100).map(() => ({})),
     );
     expect(await loop.flush({ timeoutMs: 500 })).toEqual({ delivered: 0, dropped: 0, pending: 100 });
     expect(service.requests.length).toBeLessThan(30);
     service.fault = undefined;
-    expect(await loop.flush({ timeoutMs: 30_000 })).toEqual({ delivered: 100, dropped: 0, pending: 0 });
+    expect(await loop.flush()).toEqual({ delivered: 100, dropped: 0, pending: 0 });
     expect(new Set(service.questions())).toEqual(new Set(questions(100)));
   },
 );
@@ -44,13 +44,13 @@ test("turns that always fail hold up no other", async () => {
   service.faultFor = (body) => body.agent_response === "poison" && faults.status(500);
   for (const question of questions(60))
     loop.logTurn(question, Number(question.slice(1)) < 20 ? "poison" : "fine");
-  await expect.poll(() => service.turns).toHaveLength(40);
-  expect(await loop.flush({ timeoutMs: 100 })).toEqual({ delivered: 40, dropped: 0, pending: 20 });
+  await expect.poll(() => loop.flush({ timeoutMs: 0 })).toEqual({ delivered: 40, dropped: 0, pending: 20 });
+  expect(service.turns).toHaveLength(40);
 });
 
 test("a stalled service and a full queue: every answer, the overflow counted, signals kept, one warning", async () => {
   const warnings = captureWarnings();
-  const { service, loop } = await startClient({ maxQueueSize: 100, timeoutMs: 60_000, onError: undefined });
+  const { service, loop } = await startClient({ maxQueueSize: 100, onError: undefined });
   const stalled: any[] = [];
   service.faultFor = (_, path) => path === "/v1/turns" && ((response) => stalled.push(response));
   const detectSignals = ({ question }) => ({ thumbs_down: question.endsWith("00") });

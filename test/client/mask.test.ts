@@ -28,6 +28,16 @@ describe("the mask option", () => {
     expect(everything.match(/\w*@[\w.]*/g)).toEqual(["help@example.com"]);
   });
 
+  test("covers the earlier questions of a follow-up, in its query and in `follows`", async () => {
+    const { service, loop } = await startClient({ mask: maskPII });
+    const follows = [`Is ${MAIL} on file?`, "And 4111 1111 1111 1111?"];
+    await loop.search([...follows, "Are you sure?"].join("\n"));
+    await loop.logTurn("Are you sure?", "Yes.", { metadata: { follows } });
+    expect(service.searches).toMatchObject([{ query: "Is [EMAIL] on file?\nAnd [CARD]?\nAre you sure?" }]);
+    expect(service.turns).toMatchObject([{ metadata: { follows: ["Is [EMAIL] on file?", "And [CARD]?"] } }]);
+    expect(follows[0]).toContain(MAIL);
+  });
+
   test.each([() => JSON.parse("{"), async (text) => text])(
     "sends nothing when it fails: %#",
     async (mask) => {

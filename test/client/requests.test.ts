@@ -6,6 +6,7 @@ import { HttpResponse, http } from "msw";
 import { setupServer } from "msw/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { headline } from "../support/chains.js";
+import { holdDeadlines } from "../support/deadlines.js";
 import { annotation, captureWarnings, range, sendJson } from "../support/helpers.js";
 import { faults, KEY, startClient, startService } from "../support/service.js";
 
@@ -26,6 +27,7 @@ describe("set-up", () => {
     const service = await startService();
     vi.stubEnv("AGENTLOOP_API_KEY", ` ${KEY}\n`);
     vi.stubEnv("AGENTLOOP_BASE_URL", `${service.url}/prefix//`);
+    holdDeadlines();
     const { loop } = await startClient(
       { apiKey: undefined, baseUrl: undefined, timeoutMs: undefined },
       service,
@@ -105,7 +107,10 @@ describe("transport", () => {
 
   test("a deadline holds even when a custom fetch ignores its signal", async () => {
     const { loop } = await startClient({ timeoutMs: 30, fetch: () => new Promise(() => {}) });
-    await expect(loop.annotate(annotation("q", "c"))).rejects.toMatchObject({ status: 0, message: /30 ms/ });
+    await expect(loop.annotate(annotation("q", "c"))).rejects.toMatchObject({
+      status: 0,
+      message: expect.stringContaining("30 ms"),
+    });
   });
 });
 

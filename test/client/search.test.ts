@@ -1,20 +1,22 @@
-import { describe, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { annotation, range } from "../support/helpers.js";
-import { faults, startClient } from "../support/service.js";
+import { faults, startClient, timingOut } from "../support/service.js";
 
-/** Moves the clock, and leaves the timers and sockets real. */
+/** Moves the clock and stops it there. Timers and sockets stay real. */
 function skipAhead(ms) {
   const now = Date.now() + ms;
   vi.spyOn(Date, "now").mockReturnValue(now);
 }
+
+beforeEach(() => skipAhead(0));
 
 describe("a failing service", () => {
   test.each([
     ["errors", faults.status(500)],
     ["hangs", faults.stall],
   ])("that %s is left alone until one trial succeeds", async (_, fault) => {
-    const { service, loop } = await startClient({ searchTimeoutMs: 150 });
-    Object.assign(service, { fault, memories: [{ fact: "Back." }] });
+    const { service, loop } = await startClient();
+    Object.assign(service, { fault: timingOut(fault), memories: [{ fact: "Back." }] });
     for (const n of range(20)) expect(await loop.search(`q${n}`)).toEqual([]);
     expect(service.requests).toHaveLength(3);
 
@@ -39,9 +41,11 @@ describe("a failing service", () => {
 
   test("callers' aborts are no failures", async () => {
     const { service, loop, errors } = await startClient();
-    service.fault = faults.stall;
-    for (const n of range(5))
-      await expect(loop.search(`q${n}`, { signal: AbortSignal.timeout(10) })).rejects.toThrow();
+    for (const n of range(5)) {
+      const caller = new AbortController();
+      service.fault = () => caller.abort();
+      await expect(loop.search(`q${n}`, { signal: caller.signal })).rejects.toThrow();
+    }
     Object.assign(service, { fault: undefined, memories: [{ fact: "Here." }] });
     expect([(await loop.search("q")).length, errors]).toEqual([1, []]);
   });
@@ -50,9 +54,10 @@ describe("a failing service", () => {
 describe("many searches", () => {
   test("identical ones share a request, which one caller's abort does not cancel", async () => {
     const { service, loop } = await startClient();
-    Object.assign(service, { delayMs: 100, memories: [{ fact: "Shared." }] });
+    const caller = new AbortController();
+    Object.assign(service, { faultFor: () => caller.abort(), memories: [{ fact: "Shared." }] });
     const results = await Promise.allSettled([
-      loop.search("q", { signal: AbortSignal.timeout(10) }),
+      loop.search("q", { signal: caller.signal }),
       loop.search("q"),
       loop.search("q"),
     ]);
@@ -65,7 +70,7 @@ describe("many searches", () => {
   });
 
   test("a large batch opens a bounded number of connections", async () => {
-    const { service, loop } = await startClient({ searchTimeoutMs: 30_000 });
+    const { service, loop } = await startClient();
     service.delayMs = 10;
     await Promise.all(range(400).map((n) => loop.search(`q${n}`)));
     expect(service.searches).toHaveLength(400);
@@ -101,6 +106,17 @@ describe("the cache", () => {
     expect(errors).toHaveLength(1);
     skipAhead(61_000);
     expect(await loop.search("q")).toEqual([]);
+  });
+
+  test("a memory keeps its question, whether it is fresh, cached or stale", async () => {
+    const { service, loop } = await startClient({ cache: { ttlMs: 1_000, staleIfErrorMs: 60_000 } });
+    const memories = [{ fact: "Yes, that is safe.", applies_to: "Can I take the tablets with food?" }];
+    service.memories = memories;
+    const [fresh, cached] = [await loop.search("q"), await loop.search("q")];
+    service.fault = faults.status(500);
+    skipAhead(2_000);
+    expect([fresh, cached, await loop.search("q")]).toMatchObject([memories, memories, memories]);
+    expect([service.searches.length, service.requests.length]).toEqual([1, 2]);
   });
 
   test("is bounded", async () => {

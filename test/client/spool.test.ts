@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileSpool } from "agentloop-langchain/spool";
 import { expect, test } from "vitest";
@@ -10,24 +11,21 @@ const pathsIn = (directory) =>
   readdirSync(directory, { recursive: true }).map((name) => join(directory, String(name)));
 const filesIn = (directory) => pathsIn(directory).filter((path) => statSync(path).isFile());
 
-/** Another process, with `count` turns spooled while the service is down. */
+/** Another process, with `count` turns spooled. None of its requests can arrive, even after its death. */
 async function spoolElsewhere(count) {
   const [service, directory] = [await startService(), scratch()];
-  service.faultFor = (body) => !service.isUp?.(body) && faults.status(503);
   const script = startScript(
     `import { AgentLoop } from "agentloop-langchain";
      import { fileSpool } from "agentloop-langchain/spool";
-     const loop = new AgentLoop({ spool: fileSpool(process.env.SPOOL) });
+     const fetch = async () => new Response("", { status: 503 });
+     const loop = new AgentLoop({ spool: fileSpool(process.env.SPOOL), fetch });
      await Promise.all(Array.from({ length: ${count} }, (_, n) => loop.logTurn("q" + n, "a")));
      console.log("spooled");
      setInterval(() => {}, 1000);`,
     { AGENTLOOP_API_KEY: KEY, AGENTLOOP_BASE_URL: service.url, SPOOL: directory },
   );
   await script.printed(/spooled/);
-  const kill = async () => {
-    await script.stop("SIGKILL");
-    service.isUp = () => true;
-  };
+  const kill = () => script.stop("SIGKILL");
   const open = (options = {}) => startClient({ spool: fileSpool(directory), ...options }, service);
   return { service, directory, kill, open };
 }
@@ -69,6 +67,15 @@ test("files are private, hold no key, and are left alone by another key, another
   for (const other of [{ apiKey: "ak_other" }, { baseUrl: `${service.url}/other` }])
     await (await open(other)).loop.flush();
   expect([service.turns, filesIn(directory).length]).toEqual([[], 3]);
+});
+
+test("turns of an old key go out under a new one once they are moved, as the manual describes", async () => {
+  const { service, directory, kill, open } = await spoolElsewhere(3);
+  await kill();
+  const renewed = createHash("sha256").update(`${service.url}\nak_new`).digest("hex").slice(0, 32);
+  renameSync(join(directory, readdirSync(directory)[0]), join(directory, renewed));
+  expect(await (await open({ apiKey: "ak_new" })).loop.flush()).toMatchObject({ delivered: 3 });
+  expect(service.requests[0].headers.authorization).toBe("Bearer ak_new");
 });
 
 test("a torn file is set aside, one of a newer format is left, and both are reported", async () => {
@@ -126,9 +133,10 @@ test("a directory that cannot be made throws at construction", () => {
 test("new turns do not push recovered ones out of the queue", async () => {
   const { service, kill, open } = await spoolElsewhere(20);
   await kill();
-  service.delayMs = 200;
+  const release = service.hold();
   const { loop } = await open({ maxQueueSize: 20 });
-  await loop.flush({ timeoutMs: 100 });
+  await expect.poll(() => loop.flush({ timeoutMs: 0 })).toMatchObject({ pending: 10 });
   for (const n of range(10)) loop.logTurn(`new${n}`, "a");
+  release();
   expect(await loop.flush()).toEqual({ delivered: 30, dropped: 0, pending: 0 });
 });

@@ -5,6 +5,9 @@ import { join, resolve } from "node:path";
 import { onTestFinished } from "vitest";
 import { scratch } from "./helpers.js";
 
+/** For the `env` of a child that must not meet one of the package's default deadlines. */
+export const PATIENT = { NODE_OPTIONS: `--import ${new URL("patient.js", import.meta.url)}` };
+
 export function startNode(args: string[], env = {}) {
   const child = spawn(process.execPath, ["--no-warnings", ...args], { env: { ...process.env, ...env } });
   const output = { stdout: "", stderr: "" };

@@ -1,0 +1,31 @@
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+
+/** A deadline that no test lives to see. */
+export const PATIENCE_MS = 3_600_000;
+
+const SOURCE = join(import.meta.dirname, "../../src");
+
+/**
+ * For the rest of the test, the package's own timers of `atLeastMs` or more fire only when the test calls
+ * the function returned. Other timers, the clock and sockets stay real.
+ */
+export function holdDeadlines(atLeastMs = 1_000) {
+  const real = { setTimeout, clearTimeout };
+  const held = new Map<unknown, () => void>();
+  globalThis.setTimeout = ((run, ms, ...args) => {
+    const isHeld = ms >= atLeastMs && new Error().stack?.split("\n")[2].includes(SOURCE);
+    if (!isHeld) return real.setTimeout(run, ms, ...args);
+    const timer = real.setTimeout(() => {}, PATIENCE_MS).unref();
+    held.set(timer, () => run(...args));
+    return timer;
+  }) as any;
+  globalThis.clearTimeout = (timer) => {
+    held.delete(timer);
+    real.clearTimeout(timer);
+  };
+  onTestFinished(() => void Object.assign(globalThis, real));
+  return () => {
+    for (const [timer, run] of [...held]) if (held.delete(timer)) run();
+  };
+}
