@@ -1,13 +1,27 @@
+import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { openLocal } from "./support/databases.js";
-import { startNode, startServer } from "./support/processes.js";
+import { PATIENT, startNode, startServer } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 
-const run = (name, args: string[] = [], env = {}) =>
-  startNode(["--import", "tsx", `examples/${name}.ts`, ...args], env).ended;
+/** Compiled here and run on the built package, since tsx would treble the time of each. */
+function run(name, args: string[] = [], env = {}) {
+  const file = `examples/${name}.ts`;
+  const [{ text }] = buildSync({
+    entryPoints: [file],
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    target: "node20",
+    write: false,
+  }).outputFiles;
+  return startNode(["--input-type=module", "--eval", text, file, ...args], { ...PATIENT, ...env }).ended;
+}
 
 test("the demo closes the loop on a labelled stand-in", async () => {
-  expect((await run("demo")).stdout).toMatch(
+  // As `npm run demo` runs it.
+  const { ended } = startNode(["--import", "tsx", "examples/demo.ts"]);
+  expect((await ended).stdout).toMatch(
     /stand-in[\s\S]*\(none yet\)[\s\S]*Review queue:[\s\S]*Correction:[\s\S]*Injected facts: - Between[\s\S]*Answer: +Between 8 pm/,
   );
 });
@@ -43,7 +57,7 @@ test("the unit-test example passes", async () => {
 });
 
 test("the hosted example delivers its turn", async () => {
-  const { url, key, database } = await startServer();
+  const { url, key, database } = await startServer({ env: PATIENT });
   await run("hosted", [], { AGENTLOOP_BASE_URL: url, AGENTLOOP_API_KEY: key });
   expect(await openLocal(database).pendingTurns()).toMatchObject([{ user_id: "u_42" }]);
 });

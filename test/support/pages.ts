@@ -1,0 +1,7 @@
+import { readdirSync } from "node:fs";
+
+/** The manual. */
+export const pages = [
+  "README.md",
+  ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+];
