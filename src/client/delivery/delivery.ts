@@ -9,14 +9,12 @@ import type { Pacer } from "../http/pacer.js";
 import type { Failure, Outcome } from "../http/read-reply.js";
 import type { Transport } from "../http/transport.js";
 import type { Settings } from "../options.js";
-import { retryDelayMs } from "./back-off.js";
 import { describeUnsent, type Sender, unwatchExit, watchExit } from "./process-exit.js";
 import { QueuedTurn } from "./queued-turn.js";
 import { Scheduler } from "./scheduler.js";
 import { type OpenSpool, SPOOL_ROUND_MS } from "./spool.js";
 import { TurnQueue } from "./turn-queue.js";
 
-const MAX_STRIKES = 20;
 /** Added to `timeoutMs` for an ended script. It leaves some of the promised 5 s for shutting down. */
 const LINGER_MS = 3_500;
 
@@ -189,18 +187,14 @@ export class Delivery implements Sender {
     }
   }
 
-  #retry(turn: QueuedTurn, { error }: Failure): void {
-    if (error.status !== 429 && this.#balance >= (turn.balanceAtLastFailure ?? Infinity)) turn.strikes += 1;
-    turn.balanceAtLastFailure = this.#balance;
-    if (turn.strikes >= MAX_STRIKES) {
-      this.#drop(turn, "A turn kept failing while others went through, so it was dropped.", error);
+  #retry(turn: QueuedTurn, failure: Failure): void {
+    turn.noteFailure(failure, this.#balance);
+    if (turn.isHopeless) {
+      this.#drop(turn, "A turn kept failing while others went through, so it was dropped.", failure.error);
       return;
     }
-    turn.notBefore = Date.now() + retryDelayMs(turn.failures++);
     this.#queue.putBack(turn);
-    if (turn.failures > 1) return;
-    if (!this.#scheduler.stopped)
-      turn.report("turn_delayed", "A turn could not be sent and stays queued.", error);
+    if (!this.#scheduler.stopped) turn.reportDelay(failure);
     turn.releaseCaller();
   }
 

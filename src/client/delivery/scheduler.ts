@@ -140,6 +140,6 @@ export class Scheduler {
     const { retryAfterMs } = this.#failure.error;
     if (retryAfterMs) this.pausedUntil = Math.max(this.pausedUntil, Date.now() + retryAfterMs);
     // A caller who owns the retry owns the back-off too.
-    if (!turn.caller?.reject) lane.backOff.fail();
+    if (!turn.caller?.reject) lane.backOff.fail(this.#failure);
   }
 }

@@ -6,12 +6,21 @@ const MAX_REPLY_BYTES = 4 * 1024 * 1024;
 const MAX_PAUSE_MS = 120_000;
 const UNSTATED_PAUSE_MS = 1_000;
 
+/** Statuses that blame the set-up and not the request, which may well pass once someone has mended it. */
+const REFUSALS: Record<number, string> = {
+  401: "AgentLoop does not know this client's key.",
+  403: "AgentLoop, or a gateway in front of it, forbids the request: check the key's rights.",
+  404: "AgentLoop was not found at this address: check `baseUrl`.",
+};
+
 const decoder = new TextDecoder();
 
 export interface Failure {
   error: AgentLoopError;
   retryable: boolean;
   timedOut?: boolean;
+  /** What is wrong with the set-up, in words that are safe to print. */
+  refusal?: string;
 }
 
 export type Outcome = { reply: Record<string, unknown>; error?: undefined } | Failure;
@@ -24,6 +33,7 @@ export async function readReply(response: Response, redact: (text: string) => st
   if (accepted && isRecord(json)) return { reply: json };
 
   const message = isRecord(json) && typeof json.error === "string" ? json.error : describe(status, text);
+  const refusal = REFUSALS[status];
   return {
     error: new AgentLoopError(redact(message), {
       status,
@@ -31,7 +41,8 @@ export async function readReply(response: Response, redact: (text: string) => st
       retryAfterMs: pauseOf(response),
     }),
     // An unreadable 2xx is a gateway's page, and no proof that the service got the request.
-    retryable: accepted || status === 408 || status === 429 || status >= 500,
+    retryable: accepted || status === 408 || status === 429 || status >= 500 || refusal !== undefined,
+    refusal,
   };
 }
 
