@@ -16,7 +16,7 @@ export default defineConfig((environment) => {
       ...project.test,
       include: ["*.test.ts"],
       exclude: [],
-      setupFiles: [here("../support/setup.ts")],
+      setupFiles: [here("../support/setup.ts"), here("setup.ts")],
     },
   };
 });

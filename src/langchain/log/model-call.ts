@@ -1,8 +1,11 @@
-import type { ChatGeneration, LLMResult } from "@langchain/core/outputs";
+import type { LLMResult } from "@langchain/core/outputs";
 import type { CallOptions } from "../call-options.js";
-import { type ModelReply, readReply, toJsonText } from "../read/read-reply.js";
+import { type ModelReply, readResult, toJsonText } from "../read/read-reply.js";
+import { isAgentStandIn } from "../read/structured-output.js";
 import type { Exchange } from "./build-turn.js";
 import type { Match } from "./match-injection.js";
+
+export { answersByTool } from "../read/structured-output.js";
 
 /** What must be kept from a model call's start, since its end callback gets none of it. */
 export interface StartedCall extends Match {
@@ -22,35 +25,9 @@ export interface FinishedCall {
   result: LLMResult;
 }
 
-interface CallParameters {
-  options?: { tools?: unknown; ls_structured_output_format?: { kwargs?: { method?: unknown } } };
-  invocation_params?: {
-    tool_choice?: { type?: unknown };
-    tools?: Array<OpenAiFunction & { function?: OpenAiFunction }>;
-  };
-}
-
-type OpenAiFunction = { description?: unknown; parameters?: { description?: unknown } };
-
-export function answersByTool({ options, invocation_params: sent }: CallParameters = {}): boolean {
-  const format = options?.ls_structured_output_format;
-  // With a JSON method the answer is text, and tool calls are real ones.
-  if (format) return !/json/i.test(String(format.kwargs?.method));
-  // In a streamed chain ChatOpenAI hides that mark. Its stand-in tool is forced, and has no description of its own.
-  const [tool, another] = sent?.tool_choice?.type === "function" && !options?.tools ? (sent.tools ?? []) : [];
-  const definition = tool?.function ?? tool;
-  return (
-    definition !== undefined && !another && definition.description === definition.parameters?.description
-  );
-}
-
 export function finishCall(started: StartedCall, result: LLMResult, runId: string): FinishedCall {
-  const generation = result.generations[0]?.[0] as Partial<ChatGeneration> | undefined;
-  const reply = readReply(generation?.message ?? generation?.text, {
-    ...result.llmOutput,
-    ...generation?.generationInfo,
-  });
-  const structured = reply.toolCalls.find(({ name }) => started.answersByTool || /^extract-\d+$/.test(name));
+  const reply = readResult(result);
+  const structured = reply.toolCalls.find(({ name }) => started.answersByTool || isAgentStandIn(name));
   return {
     exchange: {
       question: started.question,

@@ -1,13 +1,11 @@
+import type { ChatGeneration, LLMResult } from "@langchain/core/outputs";
 import type { Signals } from "../../loop.js";
 import { toJsonRecord } from "../../protocol/to-json-record.js";
-import { isRecord } from "../../support/is-record.js";
-import { textOf } from "./messages.js";
+import { answerText } from "./answer-text.js";
+import { type Fields, fieldsOf, recordsIn, someText } from "./fields.js";
+import { type Details, endingOf, modelOf, type TokenUsage, usageOf } from "./providers.js";
 
-export interface TokenUsage {
-  input_tokens: number;
-  output_tokens: number;
-  total_tokens: number;
-}
+export type { TokenUsage };
 
 /** What one model call said, in the same terms for every provider. */
 export interface ModelReply {
@@ -19,44 +17,38 @@ export interface ModelReply {
   usage: TokenUsage | undefined;
 }
 
-type Fields = Record<string, unknown>;
-
-const CUT_OFF = /^(length|max_tokens|max_output_tokens|model_context_window_exceeded)$/i;
-const REFUSED = /^(refusal|content_filter|content_filtered|guardrail_intervened|safety|prohibited_content)$/i;
+/** The reply as a model's end callback gets it. */
+export function readResult({ generations, llmOutput }: LLMResult): ModelReply {
+  const generation = generations[0]?.[0] as Partial<ChatGeneration> | undefined;
+  // Gemini's package drops a blocked reply together with its reason, which leaves a stream without a chunk.
+  if (!generation) return { ...readReply(undefined), signals: { refusal: true } };
+  return readReply(generation.message ?? generation.text, { ...llmOutput, ...generation.generationInfo });
+}
 
 /** `info` is a generation's own details, where there is one. */
 export function readReply(message: unknown, info?: Fields): ModelReply {
-  const fields = record(message);
+  const fields = fieldsOf(message);
+  const metadata = fieldsOf(fields.response_metadata);
+  const extras = fieldsOf(fields.additional_kwargs);
   // Providers keep the same facts in any of these, and move them when streaming.
-  const details = { ...info, ...record(fields.additional_kwargs), ...record(fields.response_metadata) };
-  const { finish_reason, finishReason, stop_reason, stopReason, done_reason, incomplete_details } = details;
-  const reasons = [
-    finish_reason,
-    finishReason,
-    stop_reason,
-    stopReason,
-    done_reason,
-    details.normalized_finish_reason,
-    record(incomplete_details).reason,
-  ];
-  const refusal =
-    text(details.refusal) ?? text(records(fields.content).find(({ type }) => type === "refusal")?.refusal);
+  const details: Details = (name) => metadata[name] ?? extras[name] ?? info?.[name];
 
-  const calls = [...records(fields.tool_calls), ...records(fields.invalid_tool_calls)];
+  const calls = [...recordsIn(fields.tool_calls), ...recordsIn(fields.invalid_tool_calls)];
+  const refusal = refusalIn(fields, details);
   // ChatOpenAI drops a chat completion's `refusal`, which leaves a reply that stopped with nothing in it.
-  const isEmptied = finish_reason === "stop" && fields.content?.toString() === "" && calls.length === 0;
+  const isEmptied = details("finish_reason") === "stop" && isEmpty(fields.content) && calls.length === 0;
 
   const signals: Signals = {};
-  if (reasons.some((reason) => CUT_OFF.test(text(reason) ?? ""))) signals.truncated = true;
-  if (refusal || isEmptied || reasons.some((reason) => REFUSED.test(text(reason) ?? "")))
-    signals.refusal = true;
+  const ending = endingOf(details);
+  if (ending) signals[ending] = true;
+  if (refusal || isEmptied) signals.refusal = true;
   return {
-    id: text(fields.id),
-    text: withoutCommentary(details.output) ?? (textOf(message) || (refusal ?? "")),
-    toolCalls: calls.map(({ name, args }) => ({ name: text(name) ?? "", args })),
+    id: someText(fields.id),
+    text: answerText(message, details) || (refusal ?? ""),
+    toolCalls: calls.map(({ name, args }) => ({ name: someText(name) ?? "", args })),
     signals,
-    model: text(details.model_name) ?? text(details.model),
-    usage: readUsage(fields.usage_metadata ?? details.tokenUsage),
+    model: modelOf(details),
+    usage: usageOf(fields, details),
   };
 }
 
@@ -74,27 +66,10 @@ export function addUsage(sum: TokenUsage | undefined, usage: TokenUsage | undefi
   };
 }
 
-/** Streaming merges the Responses API's commentary into the answer's block. Its own items keep them apart. */
-function withoutCommentary(output: unknown): string | undefined {
-  const items = records(output).filter(({ type }) => type === "message");
-  if (!items.some(({ phase }) => phase === "commentary")) return undefined;
-  return items
-    .map((item) => (item.phase === "commentary" ? "" : textOf({ ...item, role: "assistant" })))
-    .join("");
+function refusalIn({ content }: Fields, details: Details): string | undefined {
+  return someText(details("refusal") ?? recordsIn(content).find(({ type }) => type === "refusal")?.refusal);
 }
 
-function readUsage(usage: unknown): TokenUsage | undefined {
-  const counts = record(usage);
-  const input_tokens = counts.input_tokens ?? counts.promptTokens;
-  const output_tokens = counts.output_tokens ?? counts.completionTokens;
-  if (typeof input_tokens !== "number" || typeof output_tokens !== "number") return undefined;
-  return {
-    input_tokens,
-    output_tokens,
-    total_tokens: Number(counts.total_tokens ?? input_tokens + output_tokens),
-  };
+function isEmpty(content: unknown): boolean {
+  return content === "" || (Array.isArray(content) && content.length === 0);
 }
-
-const record = (value: unknown): Fields => (isRecord(value) ? value : {});
-const records = (value: unknown): Fields[] => (Array.isArray(value) ? value.filter(isRecord) : []);
-const text = (value: unknown): string | undefined => (typeof value === "string" && value ? value : undefined);

@@ -1,0 +1,14 @@
+// What a provider sends has no type that can be relied on.
+import { isRecord } from "../../support/is-record.js";
+
+export type Fields = Record<string, unknown>;
+
+const NO_FIELDS: Fields = Object.freeze({});
+
+export const fieldsOf = (value: unknown): Fields => (isRecord(value) ? value : NO_FIELDS);
+
+export const recordsIn = (value: unknown): Fields[] => (Array.isArray(value) ? value.filter(isRecord) : []);
+
+/** Undefined for anything but a string with something in it. */
+export const someText = (value: unknown): string | undefined =>
+  typeof value === "string" && value !== "" ? value : undefined;
