@@ -3,10 +3,12 @@
 import type { TurnReply } from "../loop.js";
 import { perLoop } from "../support/process-wide.js";
 import type { ErrorHandler } from "../support/reporter.js";
+import type { Mask } from "./requests.js";
 
 const callerHandler = Symbol.for("agentloop-langchain.onError");
 const laterReply = Symbol.for("agentloop-langchain.laterReply");
 const ownDeadline = Symbol.for("agentloop-langchain.ownDeadline");
+const ownMask = Symbol.for("agentloop-langchain.mask");
 
 type Extended<Value> = Record<symbol, Value | undefined>;
 
@@ -38,6 +40,15 @@ export function markOwnDeadline(loop: object): void {
 
 export function hasOwnDeadline(loop: object): boolean {
   return ownDeadline in loop;
+}
+
+/** Lets a part mask a text before it cuts it, since a cut could split what the mask would have caught. */
+export function offerMask(loop: object, mask: Mask): void {
+  extend(loop, ownMask, mask);
+}
+
+export function maskOf(loop: object): Mask | undefined {
+  return (loop as Extended<Mask>)[ownMask];
 }
 
 /** Turns still waiting for an async `detectSignals`, which a loop's `flush` and `close` must cover. */
