@@ -1,4 +1,4 @@
-// npm run bench -- [section ...] [--data FOLDER]
+// npm run bench -- [section ...] [--data FOLDER] [--against BUILT_CHECKOUT]
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { basename } from "node:path";
@@ -6,7 +6,10 @@ import { parseArgs } from "node:util";
 
 const SECTIONS = readdirSync(new URL("sections", import.meta.url)).map((file) => basename(file, ".js"));
 
-const { values, positionals } = parseArgs({ options: { data: { type: "string" } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { data: { type: "string" }, against: { type: "string" } },
+  allowPositionals: true,
+});
 const unknown = positionals.find((name) => !SECTIONS.includes(name));
 if (unknown) throw new Error(`Unknown section ${unknown}. The sections are: ${SECTIONS.join(", ")}`);
 
