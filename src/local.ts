@@ -1,12 +1,4 @@
+export type { Correction, MemoryEdit, MemoryFilter, Paging, TurnFilter } from "./local/arguments.js";
 export { LocalAgentLoop } from "./local/local-agent-loop.js";
 export type { LocalAgentLoopOptions } from "./local/options.js";
-export type {
-  Change,
-  Correction,
-  MemoryEdit,
-  MemoryFilter,
-  Paging,
-  PendingTurn,
-  StoredMemory,
-  TurnFilter,
-} from "./local/records.js";
+export type { Change, PendingTurn, StoredMemory } from "./local/records.js";

@@ -1,85 +1,81 @@
-import type { Memory } from "../loop.js";
-import type { SearchRequest } from "../protocol/requests.js";
-import type { Report } from "../support/reporter.js";
-import { fold } from "./fold.js";
-import { newestFirst } from "./newest-first.js";
-import type { LocalAgentLoopOptions } from "./options.js";
-import { page } from "./page.js";
-import type { MemoryFilter, StoredMemory } from "./records.js";
-import { SearchIndex } from "./search/search-index.js";
+import { oneAtATime } from "../support/one-at-a-time.js";
+import { Feed } from "./feed.js";
+import type { MemoryRecord } from "./records.js";
+import type { SearchIndex } from "./search/search-index.js";
+import { breathe } from "./slices.js";
 import type { Store } from "./store/store.js";
 
-/** Small enough that loading a large store leaves the event loop responsive. */
-const PAGE_SIZE = 200;
-
-/** Every memory, held in this process and indexed. Each use first reads what any process changed since the last. */
+/** This process's copy of the memories, marks and access keys, which any process may change. */
 export class Catalogue {
+  readonly memories = new Map<string, MemoryRecord>();
+  /** The setting that lists the access keys. */
+  keys: string | undefined;
+  /** It has been whole at least once. */
+  isLoaded = false;
+  /** While a large change is being read: since when, and a promise of its end. */
+  backlog: { since: number; read: Promise<void> } | undefined;
   readonly #store: Store;
-  readonly #memories = new Map<string, StoredMemory>();
-  readonly #index: SearchIndex;
-  #revision = 0;
-  #lastSync: Promise<unknown> = Promise.resolve();
-  #nextSync: Promise<void> | undefined;
+  readonly #memoryFeed: Feed<"memories">;
+  readonly #markFeed: Feed<"marks">;
+  readonly #inTurn = oneAtATime();
+  #nextRead: Promise<void> | undefined;
 
-  constructor(store: Store, options: LocalAgentLoopOptions) {
+  constructor(store: Store, index: SearchIndex) {
     this.#store = store;
-    this.#index = new SearchIndex(store, options);
-  }
-
-  /** Does work ahead of the next search, which meets and reports any failure itself. */
-  warmUp(): void {
-    this.#sync()
-      .then(() => this.#index.warmUp())
-      .catch(() => {});
-  }
-
-  async search(request: SearchRequest, report: Report): Promise<Memory[]> {
-    await this.#sync();
-    return this.#index.search(request, report);
-  }
-
-  async list({
-    tag,
-    text = "",
-    ...paging
-  }: MemoryFilter): Promise<{ memories: StoredMemory[]; total: number }> {
-    await this.#sync();
-    const wanted = fold(text).trim();
-    const matches = ({ question, fact, tags, user_id }: StoredMemory): boolean =>
-      (!tag || tags.includes(tag)) &&
-      (!wanted || fold([question, fact, user_id, ...tags].join("\n")).includes(wanted));
-    const matching = [...this.#memories.values()].filter(matches).sort(newestFirst);
-    return { memories: JSON.parse(JSON.stringify(page(matching, paging))), total: matching.length };
-  }
-
-  async close(): Promise<void> {
-    await this.#lastSync;
-    await this.#index.close();
-  }
-
-  /** A read that is already under way may predate the caller's change, so callers share the next one. */
-  #sync(): Promise<void> {
-    if (this.#nextSync) return this.#nextSync;
-    const sync = this.#lastSync.then(() => {
-      this.#nextSync = undefined;
-      return this.#readChanges();
+    this.#markFeed = new Feed(store, "marks", (id, mark) => index.putMark(id, mark));
+    this.#memoryFeed = new Feed(store, "memories", (id, memory) => {
+      if (memory) this.memories.set(id, memory);
+      else this.memories.delete(id);
+      index.putMemory(id, memory);
     });
-    this.#nextSync = sync;
-    this.#lastSync = sync.catch(() => {});
-    return sync;
   }
 
-  async #readChanges(): Promise<void> {
-    for (;;) {
-      const rows = await this.#store.read((tables) => tables.memoriesAfter(this.#revision, PAGE_SIZE));
-      for (const { id, revision, memory } of rows) {
-        this.#revision = revision;
-        this.#memories.delete(id);
-        if (memory) this.#memories.set(id, memory);
-        this.#index.putMemory(id, memory);
-      }
-      if (rows.length < PAGE_SIZE) return;
-      await new Promise((next) => setImmediate(next));
+  /** Changes whenever a search could give another result, expiry aside. */
+  get version(): string {
+    return `${this.#memoryFeed.highest}.${this.#markFeed.highest}.${this.memories.size}`;
+  }
+
+  /** Reads the latest changes. A read that is under way may predate the caller's change, so callers share the next. */
+  readNewest(): Promise<void> {
+    this.#nextRead ??= this.#inTurn(async () => {
+      this.#nextRead = undefined;
+      const head = await this.#store.read((tables) => tables.head());
+      this.keys = head.keys;
+      if (head.memories > this.#memoryFeed.highest) await this.#memoryFeed.readNewest();
+      if (head.marks > this.#markFeed.highest) await this.#markFeed.readNewest();
+      if (!this.backlog && this.#feedWithBacklog()) this.#startBacklog();
+      this.isLoaded ||= !this.backlog;
+    });
+    return this.#nextRead;
+  }
+
+  /** Reads everything, however long that takes. */
+  async catchUp(): Promise<void> {
+    await this.readNewest();
+    while (this.backlog) {
+      await this.backlog.read;
+      // A record that changed meanwhile has left the backlog for a newer revision.
+      await this.readNewest();
     }
+  }
+
+  #startBacklog(): void {
+    const read = this.#readBacklog().finally(() => {
+      this.backlog = undefined;
+    });
+    // After a failure the next read starts it again, and meets the cause itself.
+    read.catch(() => {});
+    this.backlog = { since: performance.now(), read };
+  }
+
+  async #readBacklog(): Promise<void> {
+    while (this.#feedWithBacklog()) {
+      await breathe();
+      await this.#inTurn(async () => this.#feedWithBacklog()?.readBacklogPage());
+    }
+  }
+
+  #feedWithBacklog(): Feed<"memories"> | Feed<"marks"> | undefined {
+    return [this.#memoryFeed, this.#markFeed].find((feed) => feed.hasBacklog);
   }
 }

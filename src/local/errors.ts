@@ -1,4 +1,5 @@
 import { AgentLoopError } from "../support/agent-loop-error.js";
+import type { Acting } from "./arguments.js";
 
 export function notFound(what: "turn" | "memory" | "change"): AgentLoopError {
   const hint = what === "turn" ? " Pass its `turn_id`; turns expire after 30 days." : "";
@@ -9,12 +10,20 @@ export function conflict(message: string): AgentLoopError {
   return new AgentLoopError(message, { code: "conflict", status: 409 });
 }
 
+/** A verdict or an edit is about what the reviewer saw. */
+export function requireSeen({ seen }: Acting, id: string, version: string): void {
+  if (seen && Object.hasOwn(seen, id) && seen[id] !== version)
+    throw conflict("This changed while you had it open. Look again, then repeat.");
+}
+
 export function setupError(problem: string, cause?: unknown): AgentLoopError {
   return new AgentLoopError(`LocalAgentLoop: ${problem}`, { code: "invalid_setup", cause });
 }
 
+export const isId = (id: unknown): id is string => typeof id === "string" && /^\w{1,100}$/.test(id);
+
 /** Keeps anything but a possible id away from the drivers, one of which aborts on an odd argument. */
 export function requireId(id: unknown, what: "turn" | "memory" | "change"): string {
-  if (typeof id !== "string" || !/^\w{1,100}$/.test(id)) throw notFound(what);
+  if (!isId(id)) throw notFound(what);
   return id;
 }

@@ -1,3 +1,6 @@
+/** Each becomes a condition in SQL. */
+const MAX_FILTER_WORDS = 50;
+
 /** Removes case and accents. Marks that are letters in their script, as in Hindi or Thai, stay. */
 export function fold(text: string): string {
   return text
@@ -5,4 +8,9 @@ export function fold(text: string): string {
     .replace(/[\u0300-\u036f]|\p{Cf}|\0/gu, "")
     .normalize("NFC")
     .toLowerCase();
+}
+
+/** The words of a text filter. Each must occur, in any order. */
+export function wordsOf(filter = ""): string[] {
+  return [...new Set(fold(filter).toWellFormed().match(/\S+/g))].slice(0, MAX_FILTER_WORDS);
 }

@@ -1,11 +1,16 @@
 // Keys are stored, so a change to how they are made needs a migration.
-import { createHash, randomBytes } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
+import type { Turn } from "../loop.js";
 import { sortableTime } from "../support/sortable-time.js";
+import { followsOf } from "./read-turn.js";
 import type { StoredMemory } from "./records.js";
 
+/** A feedback link cuts the middle out of a long answer, so a vote is matched by the start. */
+export const openingOf = (answer: string): string => answer.slice(0, 200);
+
 /** Ids of one kind sort by age. */
-export function newId(kind: "turn" | "mem" | "ann" | "chg"): string {
-  return `${kind}_${sortableTime().toString(16).padStart(14, "0")}${randomBytes(5).toString("hex")}`;
+export function newId(kind: "turn" | "ask" | "mem" | "ann" | "mark" | "chg"): string {
+  return `${kind}_${sortableTime().toString(16).padStart(14, "0")}${randomUUID().slice(-10)}`;
 }
 
 export function digest(...parts: unknown[]): string {
@@ -20,11 +25,24 @@ export function questionKey(question: string): string {
   return digest(text.slice(0, end).replace(/^[ ¿¡]+/, ""));
 }
 
+/** A follow-up is the same question only after the same earlier ones. */
+function keyInContext(question: string, follows: string[] = []): string {
+  return follows.length === 0 ? questionKey(question) : digest([...follows, question].map(questionKey));
+}
+
+/** Pending turns with the same key merge. */
+export const turnKey = (turn: Turn): string => keyInContext(turn.question, followsOf(turn));
+
+export const approvalKey = (turn: Turn): string => digest(turnKey(turn), turn.agent_response.trim());
+
+/** A vote repeats the question and the answer, and knows nothing of the conversation. */
+export function voteKey({ question, agent_response }: Turn): string {
+  return digest(questionKey(question), openingOf(agent_response));
+}
+
+export type Scope = Pick<StoredMemory, "question" | "follows" | "user_id" | "tags">;
+
 /** There is one memory for each question, user and set of tags. */
-export function scopeKey({
-  question,
-  user_id,
-  tags,
-}: Pick<StoredMemory, "question" | "user_id" | "tags">): string {
-  return digest(questionKey(question), user_id ?? "", [...new Set(tags)].sort());
+export function scopeKey({ question, follows, user_id, tags }: Scope): string {
+  return digest(keyInContext(question, follows), user_id ?? "", [...new Set(tags)].sort());
 }

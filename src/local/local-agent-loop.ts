@@ -8,72 +8,35 @@ import type {
   TurnReply,
 } from "../loop.js";
 import { callerHandlerOf, turnsInPreparation } from "../protocol/loop-extensions.js";
-import { NO_TEXT } from "../protocol/no-text.js";
-import { toAnnotation, toSearchRequest, toTurn } from "../protocol/requests.js";
-import { AgentLoopError } from "../support/agent-loop-error.js";
-import { parseInput } from "../support/parse.js";
-import { createReporter, type ErrorHandler, type Report } from "../support/reporter.js";
+import { toSearchRequest, toTurn } from "../protocol/requests.js";
+import { createReporter, type Report } from "../support/reporter.js";
 import { unlessAborted } from "../support/wait.js";
-import { Catalogue } from "./catalogue.js";
+import type { Correction, MemoryEdit, MemoryFilter, Paging, TurnFilter } from "./arguments.js";
+import { Engine } from "./engine.js";
 import { setupError } from "./errors.js";
-import { type LocalAgentLoopOptions, resolveOptions } from "./options.js";
-import type {
-  Change,
-  Correction,
-  MemoryEdit,
-  MemoryFilter,
-  Paging,
-  PendingTurn,
-  StoredMemory,
-  TurnFilter,
-} from "./records.js";
-import { record, undoChange } from "./review/history.js";
-import {
-  correctionSchema,
-  editSchema,
-  historyFilterSchema,
-  memoryFilterSchema,
-  turnFilterSchema,
-} from "./review/inputs.js";
-import { editMemory, forgetMemory, remember } from "./review/memories.js";
-import { expiryTime, queueTurn, requirePending, resolveTurn } from "./review/turns.js";
-import { openStore } from "./store/open-store.js";
-import type { Store, Tables } from "./store/store.js";
-
-/** A database that hangs must not fill the memory with turns. */
-const MAX_UNWRITTEN_TURNS = 10_000;
-
-type Internals = { store: Store; catalogue: Catalogue };
-
-const internals = new WeakMap<LocalAgentLoop, Internals>();
-
-/** For the server. It is not part of the public entry. */
-export const internalsOf = (loop: LocalAgentLoop): Internals => internals.get(loop) as Internals;
+import type { LocalAgentLoopOptions } from "./options.js";
+import type { Change, ListedMemory, PendingTurn } from "./records.js";
+import type { Erased } from "./review/erase/erase-user.js";
+import { toPublicChange } from "./review/history.js";
 
 /** AgentLoop inside your process: search, the review queue and its methods. Each method rejects on failure. */
 export class LocalAgentLoop implements Loop {
-  readonly #store: Store;
-  readonly #catalogue: Catalogue;
-  readonly #onError: ErrorHandler | undefined;
-  readonly #unwritten = new Set<Promise<unknown>>();
+  readonly #engine: Engine;
   #closing: Promise<void> | undefined;
   #closed = false;
 
   constructor(options?: LocalAgentLoopOptions) {
-    const settings = resolveOptions(options);
-    this.#onError = settings.onError;
-    this.#store = openStore(settings.database);
-    this.#catalogue = new Catalogue(this.#store, settings);
-    internals.set(this, { store: this.#store, catalogue: this.#catalogue });
-    this.#catalogue.warmUp();
+    this.#engine = new Engine(options);
+    this.#engine.warmUp();
   }
 
   async search(query: string, options?: SearchOptions): Promise<Memory[]> {
     options?.signal?.throwIfAborted();
-    this.#assertOpen();
+    const engine = this.#open();
     const request = toSearchRequest(query, options);
     if (request.query.trim() === "") return [];
-    return unlessAborted(options?.signal, this.#catalogue.search(request, this.#reporter(options)));
+    const found = engine.refresh().then(() => engine.search(request, this.#reporter(options)));
+    return unlessAborted(options?.signal, found);
   }
 
   /** A turn whose question is already pending is merged into that one. */
@@ -81,133 +44,103 @@ export class LocalAgentLoop implements Loop {
     const turn = toTurn(question, agentResponse, options, (problem) =>
       this.#reporter(options)("invalid_input", `logTurn: ${problem}, and was left out.`),
     );
-    if (this.#unwritten.size >= MAX_UNWRITTEN_TURNS) {
-      throw new AgentLoopError("Too many turns are waiting for the database.", { code: "store_failed" });
-    }
-    const written = this.#write((tables) => queueTurn(tables, turn));
-    this.#unwritten.add(written);
-    return written.finally(() => this.#unwritten.delete(written));
+    return this.#open().logTurn({ turn });
   }
 
   /** Stores a correction. It replaces the one for the same question, user and tags. */
   async annotate(annotation: Annotation): Promise<AnnotationReply> {
-    const valid = toAnnotation(annotation);
-    return replyTo(await this.#change("annotated", (tables) => remember(tables, valid)));
+    return this.#open().review.annotate(annotation);
   }
 
-  /** The review queue: strongest signals first, then most repeats, then oldest. */
+  /** The review queue: complaints in spite of a memory first, then strongest signals, most repeats, and oldest. */
   async pendingTurns(filter?: TurnFilter): Promise<PendingTurn[]> {
-    const valid = parseInput(turnFilterSchema, filter);
     await this.#turnsWritten();
-    this.#assertOpen();
-    return this.#store.read((tables) => tables.pendingTurns(valid, expiryTime()));
+    return (await this.#open().lookup.pendingTurns(filter)).turns;
   }
 
-  /** Makes a memory of a pending turn, and takes the turn out of the queue. */
+  /** Makes a memory of a pending turn, or puts a new fact in the one that it `replaces`, and resolves the turn. */
   async correct(
     turnId: string,
     correction: Correction,
   ): Promise<AnnotationReply & Pick<Change, "change_id">> {
-    const { tags, user_id, ...given } = parseInput(correctionSchema, correction);
-    const change = await this.#change("corrected", async (tables) => {
-      const turn = await requirePending(tables, turnId);
-      const annotation = toAnnotation({
-        ...given,
-        question: turn.question,
-        agent_response: turn.agent_response.trim() ? turn.agent_response : NO_TEXT,
-        tags: tags ?? turn.tags,
-        user_id: user_id === undefined ? turn.user_id : user_id,
-      });
-      await resolveTurn(tables, turn, "corrected");
-      return { turn_id: turnId, ...(await remember(tables, annotation)) };
-    });
-    return { ...replyTo(change), change_id: change.change_id };
+    return this.#open().review.correct([turnId], correction);
   }
 
-  /** Takes a turn out of the queue as rightly answered. It makes no memory. */
-  approve(turnId: string): Promise<Change> {
-    return this.#resolve(turnId, "approved");
+  /** Says that a memory answers this turn too. Its question becomes a wording, and the turn is resolved. */
+  async attach(turnId: string, memoryId: string): Promise<Change> {
+    return this.#open().review.attach([turnId], memoryId);
+  }
+
+  /** Says that none of the facts fits this turn. Such questions stop drawing them, and the turn is resolved. */
+  async markUnrelated(turnId: string): Promise<Change> {
+    return this.#open().review.markUnrelated([turnId]);
+  }
+
+  /** Takes a turn out of the queue as rightly answered. The same answer then stays out, unless a signal fires. */
+  async approve(turnId: string): Promise<Change> {
+    return this.#open().review.resolve([turnId], "approved");
   }
 
   /** Takes a turn out of the queue without a verdict. */
-  dismiss(turnId: string): Promise<Change> {
-    return this.#resolve(turnId, "dismissed");
+  async dismiss(turnId: string): Promise<Change> {
+    return this.#open().review.resolve([turnId], "dismissed");
   }
 
-  /** Newest first. */
-  async listMemories(filter?: MemoryFilter): Promise<StoredMemory[]> {
-    this.#assertOpen();
-    return (await this.#catalogue.list(parseInput(memoryFilterSchema, filter))).memories;
+  /** Newest first, expired ones too. */
+  async listMemories(filter?: MemoryFilter): Promise<ListedMemory[]> {
+    await this.#turnsWritten();
+    const { memories } = await this.#open().lookup.listMemories(filter);
+    return memories.map(({ askers: _, last_check: __, wordings = [], ...memory }) => ({
+      ...memory,
+      wordings,
+    }));
   }
 
   async updateMemory(memoryId: string, edit: MemoryEdit): Promise<Change> {
-    const valid = parseInput(editSchema, edit);
-    return this.#change("edited", (tables) => editMemory(tables, memoryId, valid));
+    return this.#open().review.updateMemory(memoryId, edit);
   }
 
-  deleteMemory(memoryId: string): Promise<Change> {
-    return this.#change("deleted", (tables) => forgetMemory(tables, memoryId));
+  async deleteMemory(memoryId: string): Promise<Change> {
+    return this.#open().review.deleteMemory(memoryId);
   }
 
   /** The changes that reviewers made, newest first: all of them, or those of one memory. */
   async history(filter?: Paging & Pick<Change, "memory_id">): Promise<Change[]> {
-    this.#assertOpen();
-    const valid = parseInput(historyFilterSchema, filter);
-    return this.#store.read((tables) => tables.changes(valid));
+    return (await this.#open().lookup.history(filter)).map(toPublicChange);
   }
 
   /** Puts the memory back as it was, and the turn back in the queue. */
-  undo(changeId: string): Promise<Change> {
-    return this.#write((tables) => undoChange(tables, changeId));
+  async undo(changeId: string): Promise<Change> {
+    return this.#open().review.undo(changeId);
+  }
+
+  /** Removes a user's turns, memories and words for good, and resolves to how many of each. Shared facts stay. */
+  async eraseUser(userId: string | number): Promise<Erased> {
+    await this.#turnsWritten();
+    return this.#open().review.eraseUser(userId);
   }
 
   /** Finishes the writes under way, then frees the database. It can be called twice. */
   close(): Promise<void> {
-    this.#closing ??= this.#turnsWritten().then(async () => {
+    this.#closing ??= this.#turnsWritten().then(() => {
       this.#closed = true;
-      await this.#catalogue.close();
-      await this.#store.close();
+      return this.#engine.close();
     });
     return this.#closing;
   }
 
-  #resolve(turnId: string, verdict: "approved" | "dismissed"): Promise<Change> {
-    return this.#change(verdict, async (tables) => {
-      await resolveTurn(tables, await requirePending(tables, turnId), verdict);
-      return { turn_id: turnId };
-    });
-  }
-
-  async #change(
-    action: Change["action"],
-    work: (tables: Tables) => Promise<Partial<Change>>,
-  ): Promise<Change> {
-    const change = await this.#write(async (tables) => record(tables, { action, ...(await work(tables)) }));
-    if (change.memory_id) this.#catalogue.warmUp();
-    return change;
-  }
-
-  async #write<Result>(work: (tables: Tables) => Promise<Result>): Promise<Result> {
-    this.#assertOpen();
-    return this.#store.write(work);
-  }
-
-  /** A handler does not wait for its turn to be written, so whoever looks at the queue does. */
+  /** A handler does not wait for its turn to be written, so whoever looks at the result does. */
   async #turnsWritten(): Promise<void> {
     await Promise.all(turnsInPreparation(this));
-    await Promise.allSettled(this.#unwritten);
+    await this.#engine.turnsWritten();
   }
 
   #reporter(callOptions: object | undefined): Report {
-    return createReporter(this, this.#onError, callerHandlerOf(callOptions));
+    return createReporter(this, this.#engine.options.onError, callerHandlerOf(callOptions));
   }
 
-  #assertOpen(): void {
+  #open(): Engine {
     if (this.#closed) throw setupError("this loop is closed.");
+    return this.#engine;
   }
-}
-
-function replyTo({ before, after }: Change): AnnotationReply {
-  const ids = { annotation_id: after?.source, memory_id: after?.id };
-  return before ? { ...ids, status: "updated_existing", duplicate_score: 1 } : { ...ids, status: "active" };
 }

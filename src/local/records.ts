@@ -1,5 +1,12 @@
-// These shapes are stored as JSON. A change to one needs a migration in sql/migrations.ts.
+// These shapes are stored as JSON. A change to one needs a migration in store/sql/migrations.ts.
 import type { Annotation, Memory, Signals, Turn } from "../loop.js";
+
+/** One of the different answers that a question was given. */
+export interface Answer extends Pick<Turn, "agent_response" | "user_id" | "session_id"> {
+  signals: Signals;
+  /** The memories in its prompt. Missing when the client did not say. */
+  memory_ids?: string[];
+}
 
 /** A turn in the review queue. */
 export interface PendingTurn extends Turn {
@@ -7,17 +14,33 @@ export interface PendingTurn extends Turn {
   signals: Signals;
   tags: string[];
   metadata: Record<string, unknown>;
-  /** How often the question was logged. */
+  /** How often the question was asked. A vote does not count. */
   count: number;
+  /** Its different answers, complaints first. */
+  answers?: Answer[];
   created_at: string;
   /** When it was last logged. It expires 30 days later. */
   updated_at: string;
 }
 
-export type Verdict = "corrected" | "approved" | "dismissed";
+export type Verdict = "corrected" | "approved" | "dismissed" | "attached" | "unrelated";
 
+/** `answers` is stored only once the turn has merged with another. */
 export interface StoredTurn extends PendingTurn {
   status: "pending" | Verdict;
+}
+
+/** One logged turn or vote, in short. Merging would otherwise lose who asked what, and in which conversation. */
+export interface Asking extends Answer {
+  id: string;
+  /** The turn that it went into. */
+  turn_id: string;
+  /** Shared with the votes on it. */
+  vote_key: string;
+  is_vote?: boolean;
+  run_id?: string;
+  tags: string[];
+  created_at: string;
 }
 
 /** A memory, with the annotation that it came from. */
@@ -29,6 +52,46 @@ export interface StoredMemory extends Omit<Memory, "score">, Omit<Annotation, "c
   wordings?: string[];
   /** ISO 8601. From then on it is kept, but not found. */
   expires_at?: string;
+}
+
+export interface MemoryRecord extends StoredMemory {
+  /** The user behind its question, its answer and each wording, by the key of that text. Erasing a user goes by it. */
+  askers?: Record<string, string>;
+}
+
+export interface Usage {
+  /** How many logged turns had the memory in their prompt. */
+  uses: number;
+  /** How many of those got a thumbs-down. */
+  complaints: number;
+  last_used_at?: string;
+}
+
+/** What the last check of a memory found. */
+export interface LastCheck {
+  outcome: "held" | "ignored" | "not_found" | "unsure" | "error";
+  checked_at: string;
+  /** The memory's `updated_at` when it was checked. */
+  version: string;
+}
+
+export interface Standing extends Usage {
+  last_check?: LastCheck;
+}
+
+export interface ListedMemory extends StoredMemory, Usage {
+  wordings: string[];
+}
+
+/** What was logged on one day, in UTC. */
+export interface Traffic {
+  /** Such as 2026-01-31. */
+  day: string;
+  turns: number;
+  /** Turns that had a correction in their prompt. */
+  with_memory: number;
+  complaints: number;
+  complaints_with_memory: number;
 }
 
 /** A question on which a reviewer said that none of the facts fits. */
@@ -48,6 +111,8 @@ export interface Change {
   change_id: string;
   action: Verdict | "annotated" | "edited" | "deleted" | "imported";
   created_at: string;
+  /** The name of the key that made it, else the reviewer that it named. */
+  reviewer?: string;
   turn_id?: string;
   memory_id?: string;
   /** The memory as it was. Missing when the change made it. */
@@ -57,41 +122,11 @@ export interface Change {
   undone_at?: string;
 }
 
-export interface Correction extends Pick<Annotation, "correction" | "root_cause" | "reviewer" | "metadata"> {
-  /** Default: `incorrect`. */
-  rating?: Annotation["rating"];
-  /** Tags of the memory. Default: the turn's. */
-  tags?: string[];
-  /** The user that the memory is stored under, or `null` for none. Default: the turn's. */
-  user_id?: string | null;
-}
-
-export interface MemoryEdit {
-  /** Default: unchanged. */
-  fact?: string;
-  /** Default: unchanged. */
-  question?: string;
-  /** Default: unchanged. */
-  tags?: string[];
-  /** `null` removes the user. Default: unchanged. */
-  user_id?: string | null;
-}
-
-export interface Paging {
-  /** The most items to return. Default: all. */
-  limit?: number;
-  /** How many to pass over first. Default: 0. */
-  offset?: number;
-}
-
-export interface MemoryFilter extends Paging {
-  /** Only items with this tag. Default: any. */
-  tag?: string;
-  /** Only items that hold this text, whatever its case and accents. Default: any. */
-  text?: string;
-}
-
-export interface TurnFilter extends MemoryFilter {
-  /** Only turns on which this signal fired. Default: any. */
-  signal?: string;
+export interface ChangeRecord extends Change {
+  before?: MemoryRecord;
+  after?: MemoryRecord;
+  /** The turns that it resolved besides `turn_id`. */
+  more_turn_ids?: string[];
+  mark_ids?: string[];
+  undone_by?: string;
 }

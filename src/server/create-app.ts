@@ -1,14 +1,13 @@
-import { createHash, timingSafeEqual } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { Hono, type MiddlewareHandler } from "hono";
+import { Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { secureHeaders } from "hono/secure-headers";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
-import { internalsOf, type LocalAgentLoop } from "../local/local-agent-loop.js";
+import type { Engine } from "../local/engine.js";
 import { AgentLoopError } from "../support/agent-loop-error.js";
-import { createReporter } from "../support/reporter.js";
 import { feedbackRoutes } from "./feedback-routes.js";
 import { protocolRoutes } from "./protocol-routes.js";
+import { requireKey, type Served } from "./require-key.js";
 import { reviewRoutes } from "./review-routes.js";
 
 const PAGE_FILES = [
@@ -21,8 +20,8 @@ const PAGE_FILES = [
  * The key travels in a header and never in a cookie, and no reply allows another origin. So a
  * foreign site in the reviewer's browser has nothing to ride on, even if it rebinds its DNS name.
  */
-export function createApp(loop: LocalAgentLoop, secrets: { key: string; feedbackSecret: string }): Hono {
-  const app = new Hono();
+export function createApp(engine: Engine, secrets: { key: string; feedbackSecret: string }): Hono<Served> {
+  const app = new Hono<Served>();
   const [none, self] = [["'none'"], ["'self'"]];
   app.use(
     secureHeaders({
@@ -45,14 +44,16 @@ export function createApp(loop: LocalAgentLoop, secrets: { key: string; feedback
       await next();
     },
   );
-  for (const path of ["/v1/*", "/review/*"]) app.use(path, requireKey(secrets.key));
+  for (const path of ["/v1/*", "/review/*"]) app.use(path, requireKey(engine, secrets.key));
 
-  app.route("/v1", protocolRoutes(loop));
-  app.route("/review", reviewRoutes(loop));
-  app.route("/feedback", feedbackRoutes(loop, secrets.feedbackSecret));
+  app.route("/v1", protocolRoutes(engine));
+  app.route("/review", reviewRoutes(engine));
+  app.route("/feedback", feedbackRoutes(engine, secrets.feedbackSecret));
   app.get("/health", async (context) => {
-    await internalsOf(loop).store.read((tables) => tables.setting("format"));
-    return context.json({ status: "ok" });
+    const { database, writes } = await engine.health();
+    if (database === "ok" && writes === "ok") return context.json({ status: "ok" });
+    const error = `The database is ${database}, and writes are ${writes}. Searches are still answered.`;
+    return context.json({ status: "degraded", database, writes, error }, 503);
   });
   for (const [path, name, type] of PAGE_FILES) {
     const content = readFileSync(new URL(`page/${name}`, import.meta.url), "utf8");
@@ -63,20 +64,9 @@ export function createApp(loop: LocalAgentLoop, secrets: { key: string; feedback
   app.onError((error, context) => {
     const status = error instanceof AgentLoopError || error instanceof HTTPException ? error.status : 0;
     if (status) return context.json({ error: error.message }, status as ContentfulStatusCode);
-    createReporter(loop)("store_failed", `A request failed. ${error.message}`);
+    engine.report("store_failed", `A request failed. ${error.message}`);
     // Clients keep a turn and try again after a 5xx.
     return context.json({ error: "The server could not do this; its log has the cause." }, 503);
   });
   return app;
-}
-
-function requireKey(key: string): MiddlewareHandler {
-  // Hashing first gives equal lengths, so the comparison's time says nothing about the key.
-  const hash = (text: string): Buffer => createHash("sha256").update(text).digest();
-  const expected = hash(key);
-  return async (context, next) => {
-    const given = /^Bearer +(.+)$/i.exec(context.req.header("Authorization") ?? "")?.[1] ?? "";
-    if (timingSafeEqual(hash(given), expected)) return next();
-    return context.json({ error: "The API key is missing or wrong." }, 401, { "WWW-Authenticate": "Bearer" });
-  };
 }

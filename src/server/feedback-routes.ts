@@ -2,8 +2,10 @@ import { timingSafeEqual } from "node:crypto";
 import { type Context, Hono } from "hono";
 import { html } from "hono/html";
 import { LRUCache } from "lru-cache";
-import type { LocalAgentLoop } from "../local/local-agent-loop.js";
+import type { Engine } from "../local/engine.js";
 import { type FeedbackFields, feedbackSignature } from "../protocol/feedback-signature.js";
+import { toTurn } from "../protocol/requests.js";
+import { refuseInput } from "../support/parse.js";
 import { readText } from "./read-body.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
@@ -12,7 +14,7 @@ const CLOCK_SKEW_SECONDS = 5 * 60;
 type Markup = ReturnType<typeof html>;
 
 /** The thumbs page for end users. Mail scanners and previews open links, so only a POST records. */
-export function feedbackRoutes(loop: LocalAgentLoop, secret: string): Hono {
+export function feedbackRoutes(engine: Engine, secret: string): Hono {
   /** Pressing twice must not push a turn up the queue. */
   const counted = new LRUCache<string, Promise<unknown>>({ max: 10_000 });
 
@@ -32,7 +34,8 @@ export function feedbackRoutes(loop: LocalAgentLoop, secret: string): Hono {
     const vote = new URLSearchParams(await readText(context)).get("vote");
     if (vote !== "up" && vote !== "down") return context.json({ error: "`vote` must be up or down." }, 422);
     const options = { user_id: u, session_id: s, signals: { [`thumbs_${vote}`]: true } };
-    const logged = counted.get(sig + vote) ?? loop.logTurn(q, a, options);
+    const logged =
+      counted.get(sig + vote) ?? engine.logTurn({ turn: toTurn(q, a, options, refuseInput), isVote: true });
     counted.set(sig + vote, logged);
     await logged.catch((error) => {
       counted.delete(sig + vote);

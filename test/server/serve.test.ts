@@ -126,7 +126,7 @@ describe("feedback links", () => {
     expect(await queue()).toMatchObject([{ count: 1 }]);
     await Promise.all([vote(link), vote(link)]);
     expect(await queue()).toMatchObject([
-      { count: 2, agent_response: answer, signals: { thumbs_down: true }, metadata: { run: 1 } },
+      { count: 1, agent_response: answer, signals: { thumbs_down: true }, metadata: { run: 1 } },
     ]);
   });
 

@@ -2,8 +2,9 @@ import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { stringify } from "csv-stringify/sync";
+import { Engine } from "../../local/engine.js";
 import type { StoredMemory } from "../../local/records.js";
-import { isPostgres, openStore } from "../../local/store/open-store.js";
+import { isPostgres } from "../../local/store/open-store.js";
 import { toCell } from "./cells.js";
 import { COLUMNS, toFields } from "./columns.js";
 
@@ -16,14 +17,8 @@ export async function exportMemories(
     throw new Error(`There is no database at ${database}. Give --database.`);
   if (file && resolve(file) === resolve(database))
     throw new Error("The export would overwrite the database.");
-  const store = openStore(database);
-  // One statement, so that the export is of one moment.
-  const rows = await store
-    .read((tables) => tables.memoriesAfter(0, Number.MAX_SAFE_INTEGER))
-    .finally(() => store.close());
-  const memories = rows
-    .flatMap(({ memory }) => memory ?? [])
-    .sort((first, second) => (first.id < second.id ? -1 : 1));
+  const engine = new Engine({ database });
+  const memories = await engine.lookup.allMemories().finally(() => engine.close());
   const text =
     format === "csv"
       ? toCsv(memories)

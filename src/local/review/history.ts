@@ -1,36 +1,85 @@
+import { isDeepStrictEqual } from "node:util";
+import { withoutEmpty } from "../../support/without-empty.js";
 import { conflict, notFound, requireId } from "../errors.js";
 import { newId } from "../keys.js";
-import type { Change } from "../records.js";
+import type { Change, ChangeRecord, MemoryRecord } from "../records.js";
 import type { Tables } from "../store/store.js";
-import { requireFreeScope } from "./memories.js";
+import { saveMemory } from "./memories.js";
+import { deleteMarks, type Step } from "./steps.js";
 import { reopenTurn } from "./turns.js";
+import { withoutAskers, withWordings } from "./wordings.js";
 
-export async function record(
-  tables: Tables,
-  step: Omit<Change, "change_id" | "created_at">,
-): Promise<Change> {
-  const change = { change_id: newId("chg"), ...step, created_at: new Date().toISOString() };
-  await tables.putChange(change);
-  return change;
+export function toChange(step: Step, reviewer?: string): ChangeRecord {
+  return {
+    change_id: newId("chg"),
+    ...step,
+    ...withoutEmpty({ reviewer }),
+    created_at: new Date().toISOString(),
+  };
+}
+
+export const turnIdsOf = ({ turn_id, more_turn_ids = [] }: ChangeRecord): string[] =>
+  [turn_id ?? [], more_turn_ids].flat();
+
+export function toPublicChange({
+  before,
+  after,
+  more_turn_ids: _,
+  mark_ids: __,
+  undone_by: ___,
+  ...change
+}: ChangeRecord): Change {
+  return {
+    ...change,
+    ...(before && { before: withoutAskers(before) }),
+    ...(after && { after: withoutAskers(after) }),
+  };
 }
 
 /** Refuses where it would also wipe out a later change. */
-export async function undoChange(tables: Tables, id: string): Promise<Change> {
+export async function undoChange(tables: Tables, id: string, reviewer?: string): Promise<ChangeRecord> {
   const change = await tables.change(requireId(id, "change"));
   if (!change) throw notFound("change");
   if (change.undone_at) throw conflict("This change was already undone.");
-  const { memory_id, before, after, turn_id } = change;
+  const { memory_id, mark_ids = [] } = change;
+  const turns = await tables.turns(turnIdsOf(change));
+  // A colleague's written correction may have overruled this verdict.
+  const reopened = turns.filter(({ status }) => status === change.action);
   if (memory_id) {
-    if (JSON.stringify(await tables.memory(memory_id)) !== JSON.stringify(after)) {
-      throw conflict("The memory has changed since. Undo its later changes first.");
-    }
-    if (before) await requireFreeScope(tables, before);
-    await tables.putMemory(memory_id, before);
+    const [current] = await tables.memories([memory_id]);
+    await saveMemory(tables, current, restored(current, change));
+  } else if (reopened.length === 0 && mark_ids.length === 0) {
+    throw conflict(
+      turns.length > 0
+        ? "The turn has been resolved in another way since."
+        : "The turn has expired, so it cannot be queued again.",
+    );
   }
-  const turn = turn_id && (await tables.turn(turn_id));
-  if (turn) await reopenTurn(tables, turn);
-  else if (!memory_id) throw conflict("The turn has expired, so it cannot be queued again.");
-  const undone = { ...change, undone_at: new Date().toISOString() };
-  await tables.putChange(undone);
+  await deleteMarks(tables, mark_ids);
+  for (const turn of reopened) await reopenTurn(tables, turn);
+  const undone = { ...change, undone_at: new Date().toISOString(), ...withoutEmpty({ undone_by: reviewer }) };
+  await tables.putChanges([undone]);
   return undone;
+}
+
+/** Wordings come and go one by one, so later ones neither stop an undo nor are lost by it. */
+function restored(
+  current: MemoryRecord | undefined,
+  { before, after, action }: ChangeRecord,
+): MemoryRecord | undefined {
+  const contentOf = (memory?: MemoryRecord): object | undefined =>
+    memory && { ...memory, updated_at: "", wordings: [], askers: {} };
+  const isSameContent = isDeepStrictEqual(contentOf(current), contentOf(after));
+  if (isSameContent && isDeepStrictEqual(current?.wordings, after?.wordings)) return before;
+  if (!current || !before || !after || !(isSameContent || action === "attached"))
+    throw conflict("The memory has changed since. Undo its later changes first.");
+
+  const [was = [], became = [], now = []] = [before.wordings, after.wordings, current.wordings];
+  const notRemovedSince = was.filter((text) => now.includes(text) || !became.includes(text));
+  const addedSince = now.filter((text) => !became.includes(text));
+  const content = isSameContent ? before : current;
+  return withWordings(
+    { ...content, askers: { ...current.askers, ...before.askers }, updated_at: new Date().toISOString() },
+    [...notRemovedSince, ...addedSince],
+  );
 }

@@ -1,16 +1,18 @@
-// How memories are made and changed. Each function returns the change for the history.
+// How memories are made and changed.
 import type { Annotation } from "../../loop.js";
 import { LIMITS } from "../../protocol/limits.js";
 import { shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
+import type { MemoryEdit } from "../arguments.js";
 import { conflict, notFound, requireId } from "../errors.js";
 import { newId, scopeKey } from "../keys.js";
-import type { Change, MemoryEdit, StoredMemory } from "../records.js";
+import type { ChangeRecord, MemoryRecord } from "../records.js";
 import type { Tables } from "../store/store.js";
+import { withAskers, withWordings } from "./wordings.js";
 
-type MemoryChange = Pick<Change, "memory_id" | "before" | "after">;
+export type MemoryChange = Pick<ChangeRecord, "memory_id" | "before" | "after">;
 
-export function toMemory({ correction, tags = [], ...annotation }: Annotation): StoredMemory {
+export function toMemory({ correction, tags = [], ...annotation }: Annotation): MemoryRecord {
   const now = new Date().toISOString();
   return {
     id: newId("mem"),
@@ -23,49 +25,53 @@ export function toMemory({ correction, tags = [], ...annotation }: Annotation): 
   };
 }
 
-/**
- * Replaces only the memory for the same question in the same scope. Likeness is not enough:
- * "the limit by day" and "the limit by night" look alike, and both are true.
- */
-export async function remember(tables: Tables, annotation: Annotation): Promise<MemoryChange> {
-  const memory = toMemory(annotation);
-  const before = await tables.memoryInScope(scopeKey(memory));
-  const after = before ? { ...memory, id: before.id, created_at: before.created_at } : memory;
-  await tables.putMemory(after.id, after);
-  return { memory_id: after.id, before, after };
+/** `memory` in the place of `before`, with all that review has taught that one. An expiry was the old fact's. */
+export function succeeding(before: MemoryRecord | undefined, memory: MemoryRecord): MemoryRecord {
+  if (!before) return memory;
+  const { id, created_at, applies_to, wordings, askers } = before;
+  const kept = withoutEmpty({ applies_to, wordings, askers: { ...askers, ...memory.askers } });
+  return withAskers({ ...kept, ...memory, ...withoutEmpty({ askers: kept.askers }), id, created_at }, []);
 }
 
-export async function editMemory(tables: Tables, id: string, edit: MemoryEdit): Promise<MemoryChange> {
-  const before = await requireMemory(tables, id);
-  const { user_id, ...kept } = before;
-  const after: StoredMemory = {
+/**
+ * The memory that a new one replaces: the one for the same question in the same scope. Likeness is not
+ * enough: "the limit by day" and "the limit by night" look alike, and both are true.
+ */
+export async function holderOfScope(tables: Tables, memory: MemoryRecord): Promise<MemoryRecord | undefined> {
+  return (await tables.memoriesInScope([scopeKey(memory)]))[0];
+}
+
+export function edited(before: MemoryRecord, edit: MemoryEdit): MemoryRecord {
+  const { user_id, applies_to, expires_at, ...kept } = before;
+  const { fact = before.fact, question = before.question, tags = before.tags, wordings, ...removable } = edit;
+  const given = Object.entries(removable).filter(([, value]) => value !== undefined);
+  const after: MemoryRecord = {
     ...kept,
-    fact: edit.fact ?? before.fact,
-    question: shorten(edit.question ?? before.question, LIMITS.question),
-    tags: [...new Set(edit.tags ?? before.tags)],
-    ...withoutEmpty({ user_id: edit.user_id === undefined ? user_id : edit.user_id }),
+    fact,
+    question: shorten(question, LIMITS.question),
+    tags: [...new Set(tags)],
+    ...withoutEmpty({ user_id, applies_to, expires_at, ...Object.fromEntries(given) }),
     updated_at: new Date().toISOString(),
   };
-  await requireFreeScope(tables, after);
-  await tables.putMemory(id, after);
+  return withWordings(after, wordings ?? before.wordings ?? []);
+}
+
+/** Without `after`, the memory is deleted. It checks before it writes, so it comes first in a step. */
+export async function saveMemory(
+  tables: Tables,
+  before?: MemoryRecord,
+  after?: MemoryRecord,
+): Promise<MemoryChange> {
+  const { id } = (after ?? before) as MemoryRecord;
+  const holder = after && (await holderOfScope(tables, after));
+  if (holder && holder.id !== id)
+    throw conflict("Another memory has the same question, user and tags. Edit or delete that one.");
+  await tables.put("memories", [[id, after]]);
   return { memory_id: id, before, after };
 }
 
-export async function forgetMemory(tables: Tables, id: string): Promise<MemoryChange> {
-  const before = await requireMemory(tables, id);
-  await tables.putMemory(id, undefined);
-  return { memory_id: id, before };
-}
-
-export async function requireFreeScope(tables: Tables, memory: StoredMemory): Promise<void> {
-  const holder = await tables.memoryInScope(scopeKey(memory));
-  if (holder && holder.id !== memory.id) {
-    throw conflict("Another memory has the same question, user and tags. Edit or delete that one.");
-  }
-}
-
-async function requireMemory(tables: Tables, id: string): Promise<StoredMemory> {
-  const memory = await tables.memory(requireId(id, "memory"));
+export async function requireMemory(tables: Tables, id: unknown): Promise<MemoryRecord> {
+  const [memory] = await tables.memories([requireId(id, "memory")]);
   if (!memory) throw notFound("memory");
   return memory;
 }

@@ -1,9 +1,12 @@
 // What a store ranks and filters turns by, worked out once for memory and SQL alike.
 import type { Signals } from "../../loop.js";
 import { firedSignals } from "../../protocol/requests.js";
-import { fold } from "../fold.js";
-import { questionKey } from "../keys.js";
-import type { StoredTurn, TurnFilter } from "../records.js";
+import type { TurnFilter } from "../arguments.js";
+import { fold, wordsOf } from "../fold.js";
+import { approvalKey, turnKey } from "../keys.js";
+import { answersOf, followsOf, hadMemory, isComplaint } from "../read-turn.js";
+import type { StoredTurn } from "../records.js";
+import type { TurnRank } from "./store.js";
 
 /** A user's own verdict outweighs several guesses. Any signal not named here counts 2. */
 const WEIGHTS = new Map([
@@ -12,12 +15,16 @@ const WEIGHTS = new Map([
   ["thumbs_up", 0],
 ]);
 
-export interface TurnColumns {
+/** A complaint in spite of a correction means that the correction fails, so it outweighs any sum of signals. */
+export const DESPITE_MEMORY = 1_000;
+
+/** The label that every pending turn has. */
+export const ANY = "";
+
+export interface TurnColumns extends TurnRank {
   /** Null once the turn is resolved, so that the question can be queued again. */
   question_key: string | null;
-  strength: number;
-  repeats: number;
-  updated_at: number;
+  approval_key: string | null;
   labels: string;
   words: string;
 }
@@ -26,35 +33,51 @@ export function strengthOf(signals: Signals | undefined): number {
   return firedSignals(signals).reduce((sum, name) => sum + (WEIGHTS.get(name) ?? 2), 0);
 }
 
+/** Strongest signals first, then most repeats, then oldest. */
+export function byRank(first: TurnRank, second: TurnRank): number {
+  return (
+    second.strength - first.strength || second.repeats - first.repeats || (first.id < second.id ? -1 : 1)
+  );
+}
+
 export function turnColumns(turn: StoredTurn): TurnColumns {
-  const signals = firedSignals(turn.signals).map((name) => label("signal", name));
+  const answers = answersOf(turn);
+  const isDespiteMemory = answers.some((answer) => isComplaint(answer) && hadMemory(answer));
+  const texts = [turn, ...answers].flatMap((answer) => [
+    answer.agent_response,
+    answer.user_id,
+    answer.session_id,
+  ]);
   return {
-    question_key: turn.status === "pending" ? questionKey(turn.question) : null,
-    strength: strengthOf(turn.signals),
+    id: turn.turn_id,
+    question_key: turn.status === "pending" ? turnKey(turn) : null,
+    approval_key: turn.status === "approved" ? approvalKey(turn) : null,
+    strength: strengthOf(turn.signals) + (isDespiteMemory ? DESPITE_MEMORY : 0),
     repeats: turn.count,
     updated_at: Date.parse(turn.updated_at),
-    labels: [...signals, ...turn.tags.map((tag) => label("tag", tag))].join(""),
-    words: fold([turn.question, turn.agent_response, turn.user_id, turn.session_id].join("\n")),
+    labels: labelsOf(turn).join(""),
+    words: fold([...new Set([turn.question, ...followsOf(turn), ...texts])].join("\n")),
   };
 }
 
-/** The filter as texts that a column must contain. */
-export function requiredTexts({ signal, tag, text }: TurnFilter): Array<["labels" | "words", string]> {
-  const required: Array<["labels" | "words", string]> = [
-    ["labels", signal ? label("signal", signal) : ""],
-    ["labels", tag ? label("tag", tag) : ""],
-    [
-      "words",
-      fold(text ?? "")
-        .trim()
-        .toWellFormed(),
-    ],
+export function labelsOf({ signals, tags }: StoredTurn): string[] {
+  return [
+    ...firedSignals(signals).map((name) => label("signal", name)),
+    ...[...new Set(tags)].map((tag) => label("tag", tag)),
   ];
-  return required.filter(([, part]) => part !== "");
 }
 
-export function readLabels(labels: string): Array<["signal" | "tag", string]> {
-  return labels.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
+/** The labels in the `labels` column, and the one that all have. */
+export const splitLabels = (labels: string): string[] => [ANY, ...new Set(labels.match(/\n[^\n]+\n/g))];
+
+export const readLabel = (label: string): ["signal" | "tag", string] => JSON.parse(label);
+
+/** The filter as texts that a column must contain. */
+export function requiredTexts({ signal, tag, text }: TurnFilter): Array<["labels" | "words", string]> {
+  const required = wordsOf(text).map((word): ["labels" | "words", string] => ["words", word]);
+  if (signal) required.unshift(["labels", label("signal", signal)]);
+  if (tag) required.unshift(["labels", label("tag", tag)]);
+  return required;
 }
 
 /** JSON holds no line break, so one label cannot pass for a part of another. */

@@ -1,16 +1,20 @@
 import { AgentLoopError, messageOf } from "../../../support/agent-loop-error.js";
-import { oneAtATime } from "../../../support/one-at-a-time.js";
 import { setupError } from "../../errors.js";
-import type { Store } from "../store.js";
-import type { Database } from "./database.js";
-import { migrate, readFormat } from "./migrations.js";
-import { sqlTables } from "./sql-tables.js";
+import type { Store, Tables } from "../store.js";
+import type { Database, Session } from "./database.js";
+import { memoryTables } from "./memory-tables.js";
+import { migrate, READ_FORMAT, requireKnownFormat } from "./migrations.js";
+import { turnTables } from "./turn-tables.js";
 
 export function sqlStore(database: Database): Store {
-  const inTurn = oneAtATime();
-  const readOnly = sqlTables(database.query);
+  const tablesOn = (session: Session): Tables => ({
+    ...turnTables(session, database.scanRows),
+    ...memoryTables(session),
+  });
+  const readOnly = tablesOn(database.reader);
   let opened: Promise<void> | undefined;
   let closed = false;
+  let failingSince: number | undefined;
 
   async function whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     // Vectors may arrive after the end.
@@ -32,21 +36,29 @@ export function sqlStore(database: Database): Store {
 
   return {
     read: (work) => whenOpen(() => work(readOnly)),
-    write: (work) =>
-      inTurn(() =>
-        whenOpen(() =>
-          database.transaction(async (query) => {
+    async write(work, lock = "memories") {
+      try {
+        const result = await whenOpen(() =>
+          database.transaction(lock, READ_FORMAT, (session) => {
             // A newer release may have migrated the database since it was opened.
-            await readFormat(query);
-            return work(sqlTables(query));
+            requireKnownFormat(session.opening);
+            return work(tablesOn(session));
           }),
-        ),
-      ),
-    close: () =>
-      inTurn(async () => {
-        closed = true;
-        await opened?.catch(() => {});
-        await database.close();
-      }),
+        );
+        failingSince = undefined;
+        return result;
+      } catch (error) {
+        if (["store_failed", "invalid_setup"].includes((error as AgentLoopError).code))
+          failingSince = Date.now();
+        throw error;
+      }
+    },
+    scrub: () => whenOpen(() => database.scrub()),
+    failingSince: () => failingSince,
+    async close() {
+      closed = true;
+      await opened?.catch(() => {});
+      await database.close();
+    },
   };
 }

@@ -1,69 +1,67 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { LRUCache } from "lru-cache";
 import { messageOf } from "../../../support/agent-loop-error.js";
+import { oneAtATime } from "../../../support/one-at-a-time.js";
 import { sleep } from "../../../support/wait.js";
 import { setupError } from "../../errors.js";
-import { type Database, loadDriver, loadModule, type Query, type Value } from "./database.js";
+import { breathe } from "../../slices.js";
+import type { Database, Query, Session, Value } from "./database.js";
+import { type Connection, loadSqlite, type Statement } from "./drivers.js";
+import { runEach } from "./statements.js";
 
 const LOCK_WAIT_MS = 30_000;
-
-interface Statement {
-  all(...values: Value[]): unknown[];
-  run(...values: Value[]): unknown;
-}
-
-/** What `node:sqlite` and `libsql` have in common. */
-interface Connection {
-  prepare(sql: string): Statement;
-  exec(sql: string): void;
-  close(): void;
-}
-
-type Driver = new (path: string) => Connection;
+const CHECKPOINT = "PRAGMA wal_checkpoint(TRUNCATE)";
 
 export function sqlite(path: string): Database {
   // Two connections, so that a search neither waits for a write nor sees one that is unfinished.
-  const [reader, writer] = connect(driver(), resolve(path));
+  const [reader, writer] = connect(resolve(path));
   const [read, write] = [queryOn(reader), queryOn(writer)];
+  const inTurn = oneAtATime();
+  const exec = (sql: string): Promise<void> => whenFree(async () => writer.exec(sql));
   return {
-    query: (sql, ...values) => whenFree(() => read(sql, ...values)),
-    async transaction(work) {
-      // The driver blocks, so the caller's own work goes first.
-      await new Promise((next) => setImmediate(next));
-      await whenFree(async () => writer.exec("BEGIN IMMEDIATE"));
-      try {
-        const result = await work(write);
-        await whenFree(async () => writer.exec("COMMIT"));
-        return result;
-      } catch (error) {
-        // After some errors, such as a full disk, SQLite has rolled back already.
-        await write("ROLLBACK").catch(() => {});
-        throw error;
-      }
-    },
-    hasTable: async (name, query) =>
-      (await query("SELECT 1 FROM sqlite_master WHERE name = ?", name)).length > 0,
+    reader: sessionOf((...sql) => whenFree(() => read(...sql))),
+    transaction: (_lock, opening, work) =>
+      inTurn(async () => {
+        // The driver blocks, so the caller's own work goes first.
+        await breathe();
+        await exec("BEGIN IMMEDIATE");
+        try {
+          const result = await work({ ...sessionOf(write), opening: await write(opening) });
+          await exec("COMMIT");
+          return result;
+        } catch (error) {
+          // After some errors, such as a full disk, SQLite has rolled back already.
+          await write("ROLLBACK").catch(() => {});
+          throw error;
+        }
+      }),
+    scanRows: 1_000,
+    hasTables: async (query) =>
+      (await query("SELECT 1 FROM sqlite_master WHERE name = 'agentloop_settings'")).length > 0,
     // In this mode a commit survives the death of the process without a blocking sync to disk.
-    prepare: () =>
-      whenFree(async () => writer.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")),
-    async close() {
-      // libsql closes a connection only when its statements are collected, which leaves the log unmerged.
-      await write("PRAGMA wal_checkpoint(TRUNCATE)").catch(() => {});
-      reader.close();
-      writer.close();
-    },
+    prepare: () => exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL"),
+    // Old copies of a row stay in free pages and in the log, until the one is rebuilt and the other emptied.
+    scrub: () =>
+      inTurn(async () => {
+        await exec("VACUUM");
+        await whenFree(async () => {
+          if ((await write(CHECKPOINT))[0]?.busy)
+            throw new Error("the log is busy, so it still holds deleted text");
+        });
+      }),
+    close: () =>
+      inTurn(async () => {
+        // libsql closes a connection only when its statements are collected, which leaves the log unmerged.
+        await write(CHECKPOINT).catch(() => {});
+        reader.close();
+        writer.close();
+      }),
   };
 }
 
-function driver(): Driver {
-  try {
-    return loadModule<{ DatabaseSync: Driver }>("node:sqlite").DatabaseSync;
-  } catch {
-    return loadDriver("libsql", "SQLite on a runtime without node:sqlite (Node before 22.13)");
-  }
-}
-
-function connect(Sqlite: Driver, path: string): [Connection, Connection] {
+function connect(path: string): [Connection, Connection] {
+  const Sqlite = loadSqlite();
   try {
     mkdirSync(dirname(path), { recursive: true });
     createPrivately(path);
@@ -85,8 +83,13 @@ function createPrivately(path: string): void {
   }
 }
 
+function sessionOf(query: Query): Session {
+  const session: Session = { query, together: (statements) => runEach(session, statements) };
+  return session;
+}
+
 function queryOn(connection: Connection): Query {
-  const statements = new Map<string, Statement>();
+  const statements = new LRUCache<string, Statement>({ max: 200 });
   return async <Row>(sql: string, ...values: Value[]): Promise<Row[]> => {
     const statement = statements.get(sql) ?? connection.prepare(sql);
     // libsql reads a lone null as a table of named values; no statement here has one.

@@ -1,0 +1,131 @@
+import type { Memory, TurnReply } from "../loop.js";
+import { LIMITS } from "../protocol/limits.js";
+import type { SearchRequest } from "../protocol/requests.js";
+import { createReporter, type Report } from "../support/reporter.js";
+import { AccessKeys } from "./access-keys.js";
+import { Catalogue } from "./catalogue.js";
+import { type DatabaseState, Freshness } from "./freshness.js";
+import { Lookup } from "./lookup.js";
+import { type LocalAgentLoopOptions, resolveOptions } from "./options.js";
+import type { StoredTurn } from "./records.js";
+import { Review } from "./review/review.js";
+import { type Request, TurnWriter } from "./review/turn-writer.js";
+import { wordingOf } from "./review/wordings.js";
+import { SearchIndex } from "./search/search-index.js";
+import { openStore } from "./store/open-store.js";
+import type { Store } from "./store/store.js";
+
+/** A turn that has waited this long for a lock is as good as failed: its client is about to give up. */
+const STALLED_WRITE_MS = 8_000;
+const WRITE_PROBE_AFTER_MS = 5_000;
+
+export interface Health {
+  database: DatabaseState;
+  writes: "ok" | "stalled" | "failing";
+}
+
+/** The one way into the store. `LocalAgentLoop`, the routes and the commands all go through it; it is not public. */
+export class Engine {
+  readonly review: Review;
+  readonly lookup: Lookup;
+  readonly keys: AccessKeys;
+  readonly options: LocalAgentLoopOptions;
+  readonly report: Report;
+  readonly #store: Store;
+  readonly #index: SearchIndex;
+  readonly #catalogue: Catalogue;
+  readonly #freshness: Freshness;
+  readonly #turns: TurnWriter;
+  #writeProbe: Promise<unknown> | undefined;
+
+  constructor(options?: LocalAgentLoopOptions) {
+    this.options = resolveOptions(options);
+    this.report = createReporter(this, this.options.onError);
+    this.#store = openStore(this.options.database, this.report);
+    this.#index = new SearchIndex(this.#store, this.options);
+    this.#catalogue = new Catalogue(this.#store, this.#index);
+    this.#freshness = new Freshness(this.#catalogue);
+    this.#turns = new TurnWriter(this.#store, this.report);
+    this.lookup = new Lookup(this.#store, this.#catalogue);
+    this.keys = new AccessKeys(this.#store, this.#catalogue);
+    this.review = new Review(this.#store, {
+      drawnBy: async (turn) => (await this.searchAs(turn, LIMITS.memories)).map(({ id }) => id),
+      afterWrite: () => {
+        this.#freshness.trust();
+        // A command that never searches is spared the index.
+        if (this.#catalogue.isLoaded) this.warmUp();
+      },
+    });
+  }
+
+  /** Does work ahead of the next search, which meets and reports any failure itself. */
+  warmUp(): void {
+    if (this.#freshness.state !== "ok") return;
+    this.#catalogue
+      .catchUp()
+      .then(() => this.#index.warmUp())
+      .catch(() => {});
+  }
+
+  /** Takes in the latest changes, keys included, unless the database would keep a search waiting. */
+  refresh(): Promise<void> {
+    return this.#freshness.refresh();
+  }
+
+  /** Searches what this process holds. Call `refresh` first. */
+  async search(request: SearchRequest, report: Report = this.report): Promise<Memory[]> {
+    this.#freshness.reportTo(report);
+    return request.query.trim() === "" ? [] : this.#index.search(request, report);
+  }
+
+  /** What a turn's question finds now, among the memories that its user can be given. */
+  async searchAs(turn: StoredTurn, limit: number): Promise<Memory[]> {
+    await this.refresh();
+    return this.search({
+      query: wordingOf(turn),
+      limit,
+      user_id: this.options.privateMemories ? turn.user_id : undefined,
+    });
+  }
+
+  /** Resolves once the turn is committed. */
+  logTurn(request: Request): Promise<TurnReply> {
+    return this.#turns.write(request);
+  }
+
+  /** Resolves once the turns that were logged so far are written, or have failed. */
+  turnsWritten(): Promise<void> {
+    return this.#turns.settled();
+  }
+
+  async health(): Promise<Health> {
+    await this.refresh();
+    const failingSince = this.#store.failingSince();
+    if (failingSince !== undefined) this.#probeWrites(failingSince);
+    const isStalled = Date.now() - (this.#turns.busySince ?? Infinity) > STALLED_WRITE_MS;
+    return {
+      database: this.#freshness.state,
+      writes: failingSince !== undefined ? "failing" : isStalled ? "stalled" : "ok",
+    };
+  }
+
+  /** Finishes the writes under way, then frees the database. */
+  async close(): Promise<void> {
+    await this.#turns.settled();
+    this.#freshness.stop();
+    await this.#turns.stop();
+    await this.#index.close();
+    await this.#store.close();
+  }
+
+  /** A server that was taken out of service gets no more writes that could show it to be well again. */
+  #probeWrites(failingSince: number): void {
+    if (Date.now() - failingSince < WRITE_PROBE_AFTER_MS) return;
+    this.#writeProbe ??= this.#store
+      .write((tables) => tables.putSetting("write_probe", new Date().toISOString()))
+      .catch(() => {})
+      .finally(() => {
+        this.#writeProbe = undefined;
+      });
+  }
+}

@@ -1,0 +1,129 @@
+// The steps of review. Each checks everything before it writes, and returns what the history keeps of it.
+import type { z } from "zod/v4";
+import type { Annotation } from "../../loop.js";
+import { NO_TEXT } from "../../protocol/no-text.js";
+import { toAnnotation } from "../../protocol/requests.js";
+import { withoutEmpty } from "../../support/without-empty.js";
+import type { Acting, MemoryEdit } from "../arguments.js";
+import { requireSeen } from "../errors.js";
+import { newId, questionKey } from "../keys.js";
+import { answersOf, followsOf } from "../read-turn.js";
+import type { ChangeRecord, Mark, MemoryRecord, Verdict } from "../records.js";
+import type { Tables } from "../store/store.js";
+import type { correctionSchema } from "./inputs.js";
+import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
+import { resolveTurns, type Turns } from "./turns.js";
+import { addWordings, withAskers, wordingOf } from "./wordings.js";
+
+const MAX_MARKS = 5_000;
+
+export type Step = Omit<ChangeRecord, "change_id" | "created_at">;
+
+export async function annotate(tables: Tables, annotation: Annotation, applies_to?: string): Promise<Step> {
+  const memory = askedBy(annotation.user_id, { ...toMemory(annotation), ...withoutEmpty({ applies_to }) });
+  const before = await holderOfScope(tables, memory);
+  return { action: "annotated", ...(await saveMemory(tables, before, succeeding(before, memory))) };
+}
+
+/** The first turn gives the memory its question, and the others become its wordings. */
+export async function correct(
+  tables: Tables,
+  turns: Turns,
+  correction: z.output<typeof correctionSchema>,
+  acting: Acting,
+): Promise<Step> {
+  const { tags, user_id, applies_to, replaces, ...given } = correction;
+  const [turn] = turns;
+  const replaced = replaces === undefined ? undefined : await requireSeenMemory(tables, replaces, acting);
+  const owner = replaced ?? turn;
+  const annotation = toAnnotation({
+    ...given,
+    question: owner.question,
+    agent_response: turn.agent_response.trim() ? turn.agent_response : NO_TEXT,
+    tags: tags ?? owner.tags,
+    user_id: user_id === undefined ? owner.user_id : user_id,
+  });
+  const follows = replaced ? replaced.follows : followsOf(turn);
+  const memory = askedBy(
+    turn.user_id,
+    { ...toMemory(annotation), ...withoutEmpty({ applies_to, follows }) },
+    turn.question,
+  );
+  const before = replaced ?? (await holderOfScope(tables, memory));
+  const saved = await saveMemory(tables, before, addWordings(succeeding(before, memory), turns));
+  return { ...(await resolve(tables, turns, "corrected")), ...saved };
+}
+
+export async function attach(tables: Tables, turns: Turns, memoryId: string, acting: Acting): Promise<Step> {
+  const before = await requireSeenMemory(tables, memoryId, acting);
+  const saved = await saveMemory(tables, before, {
+    ...addWordings(before, turns),
+    updated_at: new Date().toISOString(),
+  });
+  return { ...(await resolve(tables, turns, "attached")), ...saved };
+}
+
+/** `drawn` has, by turn, the memories that its question finds now. */
+export async function markUnrelated(
+  tables: Tables,
+  turns: Turns,
+  drawn: Map<string, string[]>,
+): Promise<Step> {
+  const marks = turns.map((turn): Mark => {
+    const injected = answersOf(turn).flatMap(({ memory_ids = [] }) => memory_ids);
+    return {
+      id: newId("mark"),
+      text: wordingOf(turn),
+      memory_ids: [...new Set([...injected, ...(drawn.get(turn.turn_id) ?? [])])],
+      ...withoutEmpty({ user_id: turn.user_id }),
+      created_at: new Date().toISOString(),
+    };
+  });
+  await tables.put(
+    "marks",
+    marks.map((mark) => [mark.id, mark]),
+  );
+  await deleteMarks(tables, await tables.marksBeyond(MAX_MARKS));
+  return { ...(await resolve(tables, turns, "unrelated")), mark_ids: marks.map(({ id }) => id) };
+}
+
+export function deleteMarks(tables: Tables, ids: string[]): Promise<void> {
+  return tables.put(
+    "marks",
+    ids.map((id) => [id, undefined]),
+  );
+}
+
+export async function resolve(tables: Tables, turns: Turns, verdict: Verdict): Promise<Step> {
+  await resolveTurns(tables, turns, verdict);
+  const [turn_id, ...more_turn_ids] = turns.map(({ turn_id }) => turn_id);
+  return { action: verdict, turn_id, ...withoutEmpty({ more_turn_ids }) };
+}
+
+export async function edit(tables: Tables, id: string, changes: MemoryEdit, acting: Acting): Promise<Step> {
+  const before = await requireSeenMemory(tables, id, acting);
+  return { action: "edited", ...(await saveMemory(tables, before, edited(before, changes))) };
+}
+
+export async function forget(tables: Tables, id: string, acting: Acting): Promise<Step> {
+  return { action: "deleted", ...(await saveMemory(tables, await requireSeenMemory(tables, id, acting))) };
+}
+
+async function requireSeenMemory(tables: Tables, id: string, acting: Acting): Promise<MemoryRecord> {
+  const memory = await requireMemory(tables, id);
+  requireSeen(acting, memory.id, memory.updated_at);
+  return memory;
+}
+
+/** The answer is the user's, and so is whichever of the memory's questions repeats the one that they `asked`. */
+function askedBy(user: string | undefined, memory: MemoryRecord, asked = memory.question): MemoryRecord {
+  const questions = [memory.question, memory.applies_to ?? []].flat();
+  const theirs = [
+    memory.agent_response,
+    ...questions.filter((text) => questionKey(text) === questionKey(asked)),
+  ];
+  return withAskers(
+    memory,
+    theirs.map((text) => [text, user]),
+  );
+}

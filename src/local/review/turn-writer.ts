@@ -1,0 +1,119 @@
+import type { TurnReply } from "../../loop.js";
+import { AgentLoopError } from "../../support/agent-loop-error.js";
+import type { Report } from "../../support/reporter.js";
+import { questionKey } from "../keys.js";
+import { breathe } from "../slices.js";
+import type { Store } from "../store/store.js";
+import { type Arrival, queueTurns } from "./intake.js";
+import { expiryTime } from "./turns.js";
+
+/** A database that hangs must not fill the memory with turns. */
+const MAX_UNWRITTEN = 10_000;
+const MAX_BATCH = 50;
+const SWEEP_EVERY_MS = 10 * 60_000;
+
+export interface Request extends Arrival {
+  /** A client that has given up will send the turn again, so this copy must not be stored. */
+  isGivenUp?(): boolean;
+}
+
+interface Waiting extends Request {
+  resolve(reply: TurnReply): void;
+  reject(error: unknown): void;
+}
+
+const givenUp = (): AgentLoopError =>
+  new AgentLoopError("The client gave up, so the turn was not stored.", { status: 408 });
+
+/** Writes the turns that came during one commit in the next, and answers each only once it is committed. */
+export class TurnWriter {
+  readonly #store: Store;
+  readonly #report: Report;
+  readonly #waiting: Waiting[] = [];
+  readonly #unwritten = new Set<Promise<unknown>>();
+  #sweeping: Promise<void> | undefined;
+  #nextSweep = 0;
+  #isStopped = false;
+  /** When the batch under way was begun. */
+  busySince: number | undefined;
+
+  constructor(store: Store, report: Report) {
+    this.#store = store;
+    this.#report = report;
+  }
+
+  async write(request: Request): Promise<TurnReply> {
+    if (this.#unwritten.size >= MAX_UNWRITTEN)
+      throw new AgentLoopError("Too many turns are waiting for the database.", { code: "store_failed" });
+    const written = new Promise<TurnReply>((resolve, reject) =>
+      this.#waiting.push({ ...request, resolve, reject }),
+    );
+    this.#unwritten.add(written);
+    if (this.busySince === undefined) void this.#drain();
+    return written.finally(() => this.#unwritten.delete(written));
+  }
+
+  /** Resolves once the turns that were given so far are written, or have failed. */
+  async settled(): Promise<void> {
+    await Promise.allSettled(this.#unwritten);
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    await this.#sweeping;
+  }
+
+  async #drain(): Promise<void> {
+    while (this.#waiting.length > 0) {
+      this.busySince = Date.now();
+      await this.#writeBatch(this.#waiting.splice(0, MAX_BATCH));
+    }
+    this.busySince = undefined;
+  }
+
+  async #writeBatch(given: Waiting[]): Promise<void> {
+    const isGivenUp = (request: Waiting): boolean => request.isGivenUp?.() === true;
+    for (const request of given.filter(isGivenUp)) request.reject(givenUp());
+    const batch = given.filter((request) => !isGivenUp(request));
+    if (batch.length === 0) return;
+    const requireWanted = (): void => {
+      if (batch.some(isGivenUp)) throw givenUp();
+    };
+    try {
+      const replies = await this.#store.write(
+        async (tables) => {
+          requireWanted();
+          const queued = await queueTurns(tables, batch);
+          requireWanted();
+          return queued;
+        },
+        batch.map(({ turn }) => questionKey(turn.question)),
+      );
+      for (const [index, reply] of replies.entries()) batch[index]?.resolve(reply);
+      this.#sweepIfDue();
+    } catch (error) {
+      // That rolled the whole batch back, so the others go again.
+      if ((error as AgentLoopError).status === 408) return this.#writeBatch(batch);
+      for (const request of batch) request.reject(error);
+    }
+  }
+
+  #sweepIfDue(): void {
+    if (this.#sweeping || this.#isStopped || Date.now() < this.#nextSweep) return;
+    this.#nextSweep = Date.now() + SWEEP_EVERY_MS;
+    this.#sweeping = this.#sweep()
+      .catch((error) => this.#report("store_failed", "Expired turns could not be deleted.", error))
+      .finally(() => {
+        this.#sweeping = undefined;
+      });
+  }
+
+  /** A little at a time, between searches and other writes. No read counts an expired turn meanwhile. */
+  async #sweep(): Promise<void> {
+    while (
+      !this.#isStopped &&
+      (await this.#store.write((tables) => tables.deleteExpired(expiryTime()), "turns"))
+    )
+      await breathe();
+  }
+}
