@@ -1,5 +1,6 @@
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { defineConfig, type Options } from "tsup";
+import { licenceNotices } from "./build/licence-notices.js";
 
 const entries = {
   index: "src/index.ts",
@@ -8,8 +9,8 @@ const entries = {
   spool: "src/spool.ts",
 };
 
-/** Only the command needs these, so they are built into it and cost a library user no install. */
-const BUNDLED = ["@hono/node-server", "csv-parse", "csv-stringify", "hono", "preact"];
+/** Development dependencies are built into the command and the page, and cost a library user no install. */
+const noteLicences = licenceNotices("dist/bundled-licences.txt");
 
 const forNode: Options = {
   target: "node20",
@@ -27,7 +28,11 @@ export default defineConfig([
       "dispatcher-web": "src/client/http/dispatcher-web.ts",
     },
     format: ["esm", "cjs"],
-    dts: { entry: entries },
+    // `npm run typecheck` does the checking.
+    dts: { entry: entries, compilerOptions: { noCheck: true } },
+    // The `require` calls for the drivers must reach the user's bundler as they are written.
+    loader: { ".cjs": "copy" },
+    esbuildPlugins: [noteLicences],
     esbuildOptions(options, { format }) {
       if (format !== "cjs") return;
       // Jest refuses import() without a flag, so CommonJS gets require().
@@ -40,7 +45,11 @@ export default defineConfig([
     entry: ["src/cli.ts"],
     format: "esm",
     splitting: false,
-    onSuccess: async () => writeLicences(),
+    // Some of what is built in is CommonJS, and requires Node's modules.
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
+    esbuildPlugins: [noteLicences],
   },
   {
     entry: ["src/server/page/page.tsx"],
@@ -49,11 +58,7 @@ export default defineConfig([
     platform: "browser",
     target: "es2022",
     minify: true,
+    esbuildPlugins: [noteLicences],
     onSuccess: async () => copyFileSync("src/server/page/index.html", "dist/page/index.html"),
   },
 ]);
-
-function writeLicences(): void {
-  const notices = BUNDLED.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`);
-  writeFileSync("dist/bundled-licences.txt", notices.join("\n\n"));
-}
