@@ -2,14 +2,17 @@ import type { Memory } from "../../loop.js";
 import type { SearchRequest } from "../../protocol/requests.js";
 import type { Report } from "../../support/reporter.js";
 import { timedOut, within } from "../../support/wait.js";
-import { newestFirst } from "../newest-first.js";
 import type { LocalAgentLoopOptions } from "../options.js";
 import type { Mark, StoredMemory } from "../records.js";
 import type { Store } from "../store/store.js";
-import { LexicalIndex } from "./lexical-index.js";
+import type { Hit } from "./hit.js";
+import { LexicalIndex } from "./lexical/lexical-index.js";
+import { Marks } from "./marks.js";
+import { toResults, withoutWeak } from "./select.js";
 import { SemanticIndex } from "./semantic/semantic-index.js";
+import { isAcknowledgement } from "./text/acknowledgements.js";
 
-const LEXICAL_MIN_SCORE = 0.29;
+const LEXICAL_MIN_SCORE = 0.28;
 const SEMANTIC_MIN_SCORE = 0.4;
 const EMBEDDER_DEADLINE_MS = 2_000;
 /** After a time-out, searches stay lexical for this long instead of each waiting again. */
@@ -20,11 +23,13 @@ export class SearchIndex {
   readonly #minScore: number | undefined;
   readonly #lexical = new LexicalIndex();
   readonly #semantic: SemanticIndex | undefined;
-  readonly #marks = new Map<string, Mark>();
+  readonly #marks = new Marks(this.#lexical);
+  readonly #privateMemories: boolean;
   #restUntil = 0;
 
-  constructor(store: Store, { embeddings, minScore }: LocalAgentLoopOptions) {
+  constructor(store: Store, { embeddings, minScore, privateMemories = false }: LocalAgentLoopOptions) {
     this.#minScore = minScore;
+    this.#privateMemories = privateMemories;
     this.#semantic = embeddings && new SemanticIndex(store, embeddings);
   }
 
@@ -38,8 +43,7 @@ export class SearchIndex {
 
   /** Without `mark`, it is removed. */
   putMark(id: string, mark: Mark | undefined): void {
-    if (mark) this.#marks.set(id, mark);
-    else this.#marks.delete(id);
+    this.#marks.put(id, mark);
   }
 
   /** Does work ahead of the next search, which meets and reports any failure itself. */
@@ -47,24 +51,40 @@ export class SearchIndex {
     await this.#semantic?.catchUp();
   }
 
-  async search({ query, limit, user_id, tags = [] }: SearchRequest, report: Report): Promise<Memory[]> {
-    const semantic = await this.#scoreByMeaning(query, report);
+  async search(request: SearchRequest, report: Report): Promise<Memory[]> {
+    if (isAcknowledgement(request.query)) return [];
+    const semantic = await this.#scoreByMeaning(request.query, report);
+    const query = this.#lexical.read(request.query);
+    const inScope = this.#scopeOf(request);
     // A cut-off chosen for an embedding model does not suit the lexical fall-back.
     const lexicalMinScore = this.#semantic ? LEXICAL_MIN_SCORE : (this.#minScore ?? LEXICAL_MIN_SCORE);
-    const minScore = semantic ? (this.#minScore ?? SEMANTIC_MIN_SCORE) : lexicalMinScore;
+    const found: Hit[] = semantic
+      ? semantic
+          .filter(([memory, score]) => score >= (this.#minScore ?? SEMANTIC_MIN_SCORE) && inScope(memory))
+          .map(([memory, score]) => ({ memory, score, strength: score, partStrength: 0 }))
+      : this.#lexical
+          .search(query, inScope)
+          .map(({ entry, score, partScore }) => ({
+            memory: entry.memory,
+            score: Math.max(score, partScore),
+            strength: score,
+            partStrength: partScore,
+          }))
+          .filter(({ score }) => score >= lexicalMinScore);
+    const hits = withoutWeak(found);
+    const marks = hits.length > 0 ? this.#marks.near(query) : [];
+    const kept = hits.filter((hit) => !marks.some((near) => this.#marks.silences(near, hit, query)));
+    return toResults(kept, request);
+  }
 
-    const best: Memory[] = [];
-    const consider = (memory: StoredMemory, exactScore: number): void => {
-      const score = Math.round(exactScore * 10_000) / 10_000;
-      if (score < (best[limit - 1]?.score ?? minScore)) return;
-      if ((user_id && memory.user_id !== user_id) || !tags.every((tag) => memory.tags.includes(tag))) return;
-      const { id, fact, source, created_at } = memory;
-      best.push({ id, fact, score, tags: [...memory.tags], source, created_at });
-      best.sort((first, second) => second.score - first.score || newestFirst(first, second)).splice(limit);
-    };
-    if (semantic) for (const [memory, score] of semantic) consider(memory, score);
-    else this.#lexical.scan(query, consider);
-    return best;
+  #scopeOf({ user_id, tags = [] }: SearchRequest): (memory: StoredMemory) => boolean {
+    const now = Date.now();
+    const isForUser = (owner: string | undefined): boolean =>
+      this.#privateMemories ? !owner || owner === user_id : !user_id || owner === user_id;
+    return (memory) =>
+      isForUser(memory.user_id) &&
+      tags.every((tag) => memory.tags.includes(tag)) &&
+      !(memory.expires_at && Date.parse(memory.expires_at) <= now);
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,32 @@
+import { isSameCode, isSameKind } from "../text/codes.js";
+import type { Entry } from "./entry.js";
+
+/** What a code that one memory alone has adds to its score. Memories with the same code share it. */
+const CODE_WEIGHT = 0.6;
+
+const holds = (codes: string[], code: string): boolean => codes.some((other) => isSameCode(code, other));
+const shapeOf = (code: string): string => code.replace(/\d/g, "9").replace(/\p{L}/gu, "a");
+
+/** Whether the query asks about one code, and the memory is about another in its place. */
+export function isAboutAnotherCode(asked: string[], { codes, ownCodes }: Entry): boolean {
+  if (ownCodes.length === 0) return false;
+  const unknown = asked.filter((code) => !holds(codes, code));
+  const unasked = ownCodes.filter((code) => !holds(asked, code));
+  // Beside a code that they share, a further one is often a model's name, and no rival.
+  const areRivals =
+    unknown.length < asked.length
+      ? (one: string, other: string) => shapeOf(one) === shapeOf(other)
+      : isSameKind;
+  return unknown.some((code) => unasked.some((other) => areRivals(code, other)));
+}
+
+/** For each entry that has one of the asked codes, how much that says for it, from 0 to 1. */
+export function weighCodes(asked: string[], entries: Entry[]): Map<Entry, number> {
+  const weights = new Map<Entry, number>();
+  for (const code of asked) {
+    const holders = entries.filter(({ codes }) => holds(codes, code));
+    for (const entry of holders)
+      weights.set(entry, Math.max(weights.get(entry) ?? 0, CODE_WEIGHT / holders.length));
+  }
+  return weights;
+}

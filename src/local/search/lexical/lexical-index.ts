@@ -1,0 +1,104 @@
+import type { StoredMemory } from "../../records.js";
+import { latestFirst } from "../hit.js";
+import { substanceOf, type Terms, termsOf } from "../terms.js";
+import { numberOf } from "../text/codes.js";
+import { weighCodes } from "./code-rules.js";
+import { codesOfMemory, type Entry, wordingsOf } from "./entry.js";
+import { either, type Match, match, type Tools } from "./match.js";
+import { PackedScorer, pack, termIdsIn } from "./packed.js";
+import { scoreFollowUp, scoreSecondQuestion } from "./parts.js";
+import { type Query, readQuery } from "./query.js";
+import { TermIndex } from "./term-index.js";
+
+/** How many memories are scored exactly. */
+const SHORTLIST = 32;
+/** In the shortlist, a fact's terms count for this much of a wording's. */
+const FACT_SHARE = 0.4;
+/** A message with more terms gets shortlists for its passages too, as its question may drown in the rest. */
+const LONG_QUERY = 120;
+const MAX_PASSAGE_LISTS = 8;
+
+/** No term of a text has this form. */
+const codeTerms = (codes: string[]): Terms => new Map(codes.map((code) => [`#${numberOf(code)}`, 1]));
+
+/** TF-IDF cosine in two steps: an inverted index makes a shortlist, and each memory on it is scored exactly. */
+export class LexicalIndex {
+  readonly #index = new TermIndex<Entry>();
+  readonly #entries = new Map<string, Entry>();
+  readonly toVector = (terms: Terms): Terms => this.#index.toVector(terms);
+  readonly #tools: Tools = { scorer: new PackedScorer(this.#index), toVector: this.toVector };
+
+  entry(id: string): Entry | undefined {
+    return this.#entries.get(id);
+  }
+
+  add(memory: StoredMemory): void {
+    const wordings = wordingsOf(memory);
+    const entry: Entry = { memory, wordings, ...codesOfMemory(memory, wordings), packed: NOTHING };
+    const [codes, fact] = [codeTerms(entry.codes), termsOf(memory.fact)];
+    const asked = wordings.map(({ text }) => termsOf(text));
+
+    // A term counts as in the wording where it weighs most, so no close wording is missed among many.
+    const weights = new Map(codes);
+    raise(weights, fact, FACT_SHARE);
+    for (const terms of asked) raise(weights, terms, 1);
+    this.#index.add(entry, weights);
+    entry.packed = pack([codes, fact, ...asked], this.#index);
+    this.#entries.set(memory.id, entry);
+  }
+
+  remove(id: string): void {
+    const entry = this.#entries.get(id);
+    if (!entry) return;
+    this.#entries.delete(id);
+    this.#index.remove(entry, termIdsIn(entry.packed));
+  }
+
+  read(message: string): Query {
+    return readQuery(message, this.toVector);
+  }
+
+  /** The matches of the likeliest memories in scope, and of those named in `also`. */
+  search(query: Query, inScope: (memory: StoredMemory) => boolean, also: string[] = []): Match[] {
+    const entries = new Set(also.flatMap((id) => this.#entries.get(id) ?? []));
+    const accepts = ({ memory }: Entry): boolean => inScope(memory);
+    for (const vector of vectorsToList(query))
+      for (const entry of this.#index.shortlist(vector, SHORTLIST, accepts, byAge)) entries.add(entry);
+
+    this.#tools.scorer.setQuery(query.vector);
+    const matches = [...entries]
+      .map((entry) => match(query, entry, this.#tools))
+      .filter((one) => !one.isRuledOut);
+    const codeWeights = weighCodes(
+      query.codes,
+      matches.map(({ entry }) => entry),
+    );
+    for (const one of matches) {
+      one.codeWeight = codeWeights.get(one.entry) ?? 0;
+      one.score = either(one.score, one.codeWeight);
+    }
+    if (query.isThread) scoreFollowUp(query, matches, this.toVector);
+    else scoreSecondQuestion(query, matches, this.toVector);
+    return matches;
+  }
+}
+
+const NOTHING = new Int32Array(0);
+
+const byAge = (first: Entry, second: Entry): number => latestFirst(first.memory, second.memory);
+
+function raise(weights: Terms, terms: Terms, share: number): void {
+  const scale = share / Math.sqrt(substanceOf(terms));
+  for (const [term, weight] of terms)
+    if (weight * scale > (weights.get(term) ?? 0)) weights.set(term, weight * scale);
+}
+
+function vectorsToList({ vector, codes, passages }: Query): Terms[] {
+  const whole = codes.length > 0 ? new Map([...vector, ...codeTerms(codes)]) : vector;
+  if (vector.size <= LONG_QUERY) return [whole];
+  const groups: Terms[] = [];
+  const size = Math.ceil(passages.length / MAX_PASSAGE_LISTS);
+  for (let start = 0; start < passages.length; start += size)
+    groups.push(new Map(passages.slice(start, start + size).flatMap((passage) => [...passage.vector])));
+  return [whole, ...groups];
+}

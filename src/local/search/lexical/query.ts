@@ -1,0 +1,60 @@
+import { substanceOf, type Terms, termsOf } from "../terms.js";
+import { isAcknowledgement } from "../text/acknowledgements.js";
+import { couldHoldBoilerplate } from "../text/boilerplate.js";
+import { codesOf } from "../text/codes.js";
+import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
+import { bodyOf, contextOf, sentencesOf } from "../text/messages.js";
+
+/** A sentence with less substance, such as "How are you?", asks nothing by itself. */
+const MIN_SUBSTANCE = 2.5;
+/** In a thread, "What is the price?" leans on the lines before it. A line with this much substance does not. */
+export const STANDS_ALONE = 12;
+
+/** A sentence of a longer message that may be a question by itself. */
+export interface Passage {
+  vector: Terms;
+  /** Where it ends in the message's letters. */
+  end: number;
+}
+
+/** A query as search reads it. */
+export interface Query {
+  /** Without greeting and signature. */
+  body: string;
+  vector: Terms;
+  letters: string;
+  codes: string[];
+  isThread: boolean;
+  /** Folded. Empty for a message too short to hold boilerplate. */
+  sentences: string[];
+  /** Empty for a message of one sentence. */
+  passages: Passage[];
+  /** With greeting and signature, in case these were misjudged. */
+  allLetters: string;
+}
+
+export function readQuery(message: string, toVector: (terms: Terms) => Terms): Query {
+  const body = bodyOf(message);
+  const isThread = contextOf(body) !== undefined;
+  const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(sentencesOf) : []);
+  const sentences = sentencesOf(message);
+  const passages: Passage[] = [];
+  let allLetters = "";
+  for (const sentence of sentences.length > 1 ? sentences : []) {
+    allLetters += lettersOf(sentence);
+    const terms = termsOf(sentence);
+    const needed = leaning.has(sentence) ? STANDS_ALONE : MIN_SUBSTANCE;
+    if (substanceOf(terms) >= needed && !isAcknowledgement(sentence))
+      passages.push({ vector: toVector(terms), end: allLetters.length });
+  }
+  return {
+    body,
+    vector: toVector(termsOf(body)),
+    letters: lettersOf(body),
+    codes: codesOf(body),
+    isThread,
+    sentences: couldHoldBoilerplate(body) ? sentencesOf(foldForSearch(body)) : [],
+    passages,
+    allLetters,
+  };
+}

@@ -1,0 +1,80 @@
+import type { Mark, StoredMemory } from "../records.js";
+import type { Hit } from "./hit.js";
+import type { LexicalIndex } from "./lexical/lexical-index.js";
+import { cosineOfOwnWords } from "./lexical/match.js";
+import type { Query } from "./lexical/query.js";
+import { TermIndex } from "./lexical/term-index.js";
+import { cosine, toUnit } from "./lexical/vectors.js";
+import { termsOf } from "./terms.js";
+import { lettersOf } from "./text/fold-for-search.js";
+import { bodyOf } from "./text/messages.js";
+
+/** A hit is dropped when the query is this many times closer to a marked question than to the memory. */
+const CLOSER = 1.15;
+/** What rounding leaves of the closeness of a text to itself. */
+const SAME = 0.98;
+const SHORTLIST = 8;
+
+/** A mark, and how close the query is to it on the scale of a hit's strength. */
+export interface NearMark {
+  mark: Mark;
+  closeness: number;
+}
+
+/** The questions on which a reviewer said that none of the facts fits. */
+export class Marks {
+  readonly #index = new TermIndex<Mark>();
+  readonly #marks = new Map<string, Mark>();
+  readonly #memories: LexicalIndex;
+
+  constructor(memories: LexicalIndex) {
+    this.#memories = memories;
+  }
+
+  put(id: string, mark: Mark | undefined): void {
+    const before = this.#marks.get(id);
+    if (before) {
+      const terms = [...termsOf(bodyOf(before.text)).keys()];
+      this.#index.remove(before, new Set(terms.map((term) => this.#index.idOf(term) as number)));
+      this.#marks.delete(id);
+    }
+    if (!mark) return;
+    this.#marks.set(id, mark);
+    this.#index.add(mark, toUnit(termsOf(bodyOf(mark.text))));
+  }
+
+  /** The marks whose words are closest to the query's. */
+  near(query: Query): NearMark[] {
+    const newestFirst = (first: Mark, second: Mark): number => (first.id < second.id ? 1 : -1);
+    return this.#index
+      .shortlist(query.vector, SHORTLIST, () => true, newestFirst)
+      .map((mark) => ({ mark, closeness: this.#closeness(query, bodyOf(mark.text)) }));
+  }
+
+  silences({ mark, closeness }: NearMark, { memory, strength, partStrength }: Hit, query: Query): boolean {
+    const isMarkedQuestion = closeness > SAME && lettersOf(bodyOf(mark.text)) === query.letters;
+    if (!isMarkedQuestion && closeness <= CLOSER * Math.max(strength, partStrength)) return false;
+    return this.#appliesTo(mark, memory);
+  }
+
+  #appliesTo(mark: Mark, memory: StoredMemory): boolean {
+    const wasJudged = mark.memory_ids.includes(memory.id);
+    if (this.#hasWording(memory, mark)) return wasJudged && memory.updated_at < mark.created_at;
+    if (wasJudged) return true;
+    // Otherwise it speaks only of what the marked question could have drawn.
+    if (memory.created_at >= mark.created_at) return false;
+    if (memory.user_id && memory.user_id !== mark.user_id) return false;
+    const judgedTags = mark.memory_ids.flatMap((id) => this.#memories.entry(id)?.memory.tags ?? []);
+    return memory.tags.every((tag) => judgedTags.includes(tag));
+  }
+
+  #hasWording({ id }: StoredMemory, mark: Mark): boolean {
+    const letters = lettersOf(bodyOf(mark.text));
+    return this.#memories.entry(id)?.wordings.some(({ text }) => lettersOf(text) === letters) ?? false;
+  }
+
+  #closeness(query: Query, marked: string): number {
+    const { toVector } = this.#memories;
+    return cosineOfOwnWords(query, marked, toVector) ?? cosine(query.vector, toVector(termsOf(marked)));
+  }
+}

@@ -1,0 +1,61 @@
+// Which of the hits a search returns, and in which order.
+import type { Memory } from "../../loop.js";
+import type { SearchRequest } from "../../protocol/requests.js";
+import type { StoredMemory } from "../records.js";
+import { type Hit, latestFirst } from "./hit.js";
+import { foldForSearch, lettersOf } from "./text/fold-for-search.js";
+
+/** A hit with less than this share of the best one's strength is left out. */
+const MIN_SHARE = 0.75;
+/** Beyond this, the best hit has the query's very words, which says nothing more against the others. */
+const FULL_STRENGTH = 0.8;
+
+export function withoutWeak(hits: Hit[]): Hit[] {
+  const best = Math.min(FULL_STRENGTH, Math.max(...hits.map(({ strength }) => strength)));
+  return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= best * MIN_SHARE);
+}
+
+export function toResults(hits: Hit[], { limit, user_id }: SearchRequest): Memory[] {
+  const results: Memory[] = [];
+  const seen = new Set<string>();
+  for (const { memory, score } of inOrder(hits)) {
+    const keys = [factKey(memory), user_id ? undefined : answerKey(memory)].filter(
+      (key) => key !== undefined,
+    );
+    if (keys.some((key) => seen.has(key))) continue;
+    for (const key of keys) seen.add(key);
+    const { id, fact, applies_to, tags, source, created_at } = memory;
+    results.push({ id, fact, ...(applies_to && { applies_to }), score, tags: [...tags], source, created_at });
+    if (results.length === limit) break;
+  }
+  return results;
+}
+
+/** Memories for the same question share their best score, so that the newer comes first whatever its fact says. */
+function inOrder(hits: Hit[]): Array<Pick<Hit, "memory" | "score">> {
+  const keys = hits.map(({ memory }) => lettersOf([...(memory.follows ?? []), memory.question].join("\n")));
+  const best = new Map<string | undefined, number>();
+  for (const [place, { score }] of hits.entries())
+    best.set(keys[place], Math.max(score, best.get(keys[place]) ?? 0));
+  return hits
+    .map(({ memory }, place) => ({
+      memory,
+      score: Math.round((best.get(keys[place]) as number) * 10_000) / 10_000,
+    }))
+    .sort((first, second) => second.score - first.score || latestFirst(first.memory, second.memory));
+}
+
+function factKey({ fact }: StoredMemory): string {
+  return `fact ${foldForSearch(fact)
+    .replace(/\s+/g, " ")
+    .trim()
+    .replace(/[.!。]$/, "")}`;
+}
+
+/**
+ * Different users' memories that would be shown under one question and the same tags. A search that names
+ * no user has nothing to choose between them by, so the newest stands for all.
+ */
+function answerKey({ applies_to, follows = [], tags }: StoredMemory): string | undefined {
+  return applies_to && JSON.stringify([lettersOf(applies_to), follows.map(lettersOf), tags.toSorted()]);
+}

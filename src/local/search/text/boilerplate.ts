@@ -1,0 +1,50 @@
+// Boilerplate of no familiar form, known by where it stands and by two messages having it word for word.
+import { substanceOf, termsOf } from "../terms.js";
+import { isQuestion, sentencesOf } from "./messages.js";
+
+/** Shorter than this, what two messages share may be the very thing that they are about. */
+const MIN_BOILERPLATE = 60;
+/** Statements that run on for this long after the last question may be a signature. */
+const MIN_TAIL = 100;
+/** Less than this is a greeting or a name. */
+const MIN_OWN_TEXT = 15;
+/** "How do I fix this?" leans on the statements before it. A question with this much substance does not. */
+const OWN_SUBJECT = 6;
+
+/** A Chinese, Japanese or Korean character says as much as about three letters. */
+function lengthOf(text: string): number {
+  return text.length + 2 * (text.match(/[\u3040-\u9fff\uac00-\ud7af]/g)?.length ?? 0);
+}
+
+export function couldHoldBoilerplate(text: string): boolean {
+  return lengthOf(text) > MIN_BOILERPLATE;
+}
+
+/** A message up to its last question, when a long tail follows that. */
+export function leadOf(message: string): string | undefined {
+  if (!/[?？؟]/.test(message) || lengthOf(message) <= MIN_TAIL) return undefined;
+  const sentences = sentencesOf(message);
+  const end = sentences.findLastIndex(isQuestion) + 1;
+  if (lengthOf(sentences.slice(end).join(" ")) < MIN_TAIL) return undefined;
+  const lead = sentences.slice(0, end).join(" ");
+  return substanceOf(termsOf(lead)) >= OWN_SUBJECT / 2 ? lead : undefined;
+}
+
+/** What is left of two messages, given as sentences, if what they have in common is boilerplate. */
+export function withoutSharedBoilerplate(first: string[], second: string[]): [string, string] | undefined {
+  const inSecond = new Set(second);
+  const shared = new Set(first.filter((sentence) => inSecond.has(sentence)));
+  const statements = [...shared].filter((sentence) => !isQuestion(sentence));
+  if (lengthOf(statements.join(" ")) < MIN_BOILERPLATE) return undefined;
+
+  const own = [first, second].map((sentences) => sentences.filter((sentence) => !shared.has(sentence)));
+  const questions = own.map((sentences) => sentences.filter(isQuestion).join(" "));
+  const texts = own.map((sentences) => sentences.join(" ")) as [string, string];
+
+  const eachHasItsSubject = questions.every((question) => substanceOf(termsOf(question)) >= OWN_SUBJECT);
+  const eachAsks = questions.every(Boolean);
+  const eachStates =
+    statements.length === shared.size && texts.every((text) => lengthOf(text) >= MIN_OWN_TEXT);
+  const endAlike = first.at(-1) === second.at(-1);
+  return eachHasItsSubject || (endAlike && (eachAsks || eachStates)) ? texts : undefined;
+}

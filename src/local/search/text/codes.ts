@@ -1,0 +1,59 @@
+import { UNSPACED } from "../terms.js";
+import { foldForSearch } from "./fold-for-search.js";
+
+const WORD = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}])+`;
+const TOKENS = new RegExp(String.raw`${WORD}(?:(?:[-‐–_/]|(?<=\d)[.,:](?=\d))${WORD})*`, "gu");
+
+const UNITS = `st nd rd th am pm h hr hrs min mins s sec ms x k m km cm mm ft kg g mg lb lbs oz l ml kb mb gb tb
+  usd eur euro euros gbp dollars pounds day days hour hours week weeks month months year years o a er eme`;
+const UNIT = `(?:${UNITS.split(/\s+/).join("|")})`;
+/** "4pm", "2nd", "30-day", "9:30", "1,500.00", "3/4", "2024-05-01". */
+const QUANTITY = new RegExp(
+  String.raw`^(?:[\d.,:]+-?${UNIT}(?:-\p{L}+)?|[\d,:]+[.,:]\d{1,2}|\d{1,3}(?:[.,]000|,\d{3})+|\d{1,4}(?:[-/]\d{1,2}){1,2}|\d\d?[-/.]\d\d?[-/.]\d{4})$`,
+  "u",
+);
+const YEAR_OR_ROUND = /^(?:(?:19|20)\d\d|\d{0,4}00|\d\d?)$/;
+const AFTER_CURRENCY = /\p{Sc} ?$/u;
+const BEFORE_UNIT = new RegExp(String.raw`^ ?(?:[%\p{Sc}年円元人]|(?=\p{L}{2})(?!am\b)${UNIT}\b)`, "u");
+const AFTER_LABEL =
+  /(?:\b(?:err(?:or|o|eur|ore)?|fehler|fault|code|codigo|status|part|model|sku)|ошибка|код|错误|代码|エラー|오류|#)[ :#]*$/u;
+const SURROUNDINGS = 12;
+/** In "E1042-related" and "error-E1042", the word is no part of the code. */
+const JOINED_WORD = /^\p{L}{5,}-(?=.*\p{L})|(?<=\d)-\p{L}{5,}$/gu;
+
+/** The error codes, part numbers and the like in a text, without their separators. */
+export function codesOf(text: string): string[] {
+  if (!/\p{Nd}/u.test(text)) return [];
+  const folded = foldForSearch(text);
+  const codes = new Set<string>();
+  for (const { 0: token, index } of folded.matchAll(TOKENS)) {
+    if (!/\d/.test(token)) continue;
+    const before = folded.slice(Math.max(0, index - SURROUNDINGS), index);
+    const after = folded.slice(index + token.length, index + token.length + SURROUNDINGS);
+    if (isCode(token, before, after)) codes.add(token.replace(JOINED_WORD, "").replace(/[-‐–_/,]/g, ""));
+  }
+  return [...codes];
+}
+
+function isCode(token: string, before: string, after: string): boolean {
+  if (AFTER_LABEL.test(before)) return true;
+  if (QUANTITY.test(token) || AFTER_CURRENCY.test(before)) return false;
+  return hasLetter(token) || !(YEAR_OR_ROUND.test(token) || BEFORE_UNIT.test(after));
+}
+
+const hasLetter = (code: string): boolean => /\p{L}/u.test(code);
+
+/** The long number in a code, by which people also call it: 1042 for E1042. */
+export function numberOf(code: string): string {
+  return /^\p{L}+(\d{3,})$/u.exec(code)?.[1] ?? code;
+}
+
+export function isSameCode(first: string, second: string): boolean {
+  return first === second || first === numberOf(second) || second === numberOf(first);
+}
+
+/** Whether one could stand in the other's place. An order's number does not rule out an error's code. */
+export function isSameKind(first: string, second: string): boolean {
+  if (hasLetter(first) && hasLetter(second)) return true;
+  return Math.abs(numberOf(first).length - numberOf(second).length) <= 1;
+}

@@ -1,0 +1,67 @@
+// The parts of a message: its sentences, the greeting and signature around them, the lines of a thread.
+
+const SENTENCE_END = /\s*\n\s*|(?<=[.?!؟।;])\s+|(?<=[。？！；])/u;
+/** Greek asks with a semicolon, and Japanese often with a particle alone. */
+const QUESTION_END = /(?:[?？؟\u037e][\p{P}\s]{0,3}|\p{sc=Greek};|[か吗嗎][。]?)$/u;
+
+const anyOf = (phrases: string): string =>
+  phrases
+    .split(/,\s+/)
+    .map((phrase) => `(?:${phrase})`)
+    .join("|");
+
+const GREETINGS =
+  anyOf(`hi, hello, hey, dear, greetings, good (?:morning|afternoon|evening|day), hola, estimad[oa]s?,
+  buen[oa]s (?:d[ií]as|tardes), ol[aá], prezad[oa]s?, bom dia, boa tarde, bonjour, hallo, guten (?:tag|morgen),
+  sehr geehrter?, ciao, buongiorno, здравствуйте, добрый день, привет, مرحبا, 你好, 您好, こんにちは, 안녕하세요`);
+/** A greeting with at most two words of address, or any first line of a few words and a comma. */
+const GREETING = new RegExp(
+  String.raw`^\s*(?:(?:${GREETINGS})(?: \p{L}+\.?){0,2} ?[,，、،:!！]|(?:${GREETINGS})(?: \p{L}+)?\r?\n|.{1,24}[,،]\r?\n)\s*(?=\S)`,
+  "iu",
+);
+
+const SIGN_OFFS = anyOf(`(?:(?:best|kind|warm|with) )*(?:regards|wishes), (?:yours )?(?:sincerely|faithfully),
+  yours truly, (?:un )?saludos?(?: cordiales)?, atentamente, atenciosamente, (?:bien )?cordialement,
+  (?:mit freundlichen|viele|beste) gr(?:ü|ue)(?:ß|ss)en?, (?:cordiali|distinti) saluti, met vriendelijke groet(?:en)?,
+  с уважением, 此致, 敬具, よろしくお願い(?:いた)?します`);
+/** These also open a sentence, so they close a message only on a line of their own. */
+const THANKS = anyOf(
+  "(?:many )?thanks(?: in advance)?, thank you, cheers, (?:all the )?best, gracias, merci, danke",
+);
+const SIGNATURE = new RegExp(
+  [
+    String.raw`(?<=[\n.?!。？] ?)(?:${SIGN_OFFS}) ?[,，.。!\r\n]`,
+    String.raw`\n(?:${THANKS}),\r?\n`,
+    String.raw`\n(?:-- ?|[-_=]{3,})\r?\n`,
+    String.raw`\nsent from my `,
+  ].join("|"),
+  "iu",
+);
+
+const MAX_THREAD_LINES = 4;
+
+export function sentencesOf(text: string): string[] {
+  return text.split(SENTENCE_END).filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
+}
+
+export function isQuestion(sentence: string): boolean {
+  return QUESTION_END.test(sentence);
+}
+
+/** A message without the greeting and the signature, where these have a familiar form. */
+export function bodyOf(message: string): string {
+  const text = message.replace(GREETING, "");
+  const end = text.search(SIGNATURE);
+  if (end <= 0) return text;
+  const [body, rest] = [text.slice(0, end).trim(), text.slice(end)];
+  const asksOnlyAfterwards = !sentencesOf(body).some(isQuestion) && isQuestion(rest.trim());
+  return body === "" || asksOnlyAfterwards ? text : body;
+}
+
+/** The earlier questions, when a text has the form of a follow-up: a few lines with no gap, the newest last. */
+export function contextOf(text: string): string | undefined {
+  if (!text.includes("\n")) return undefined;
+  const lines = text.trim().split("\n");
+  const isThread = lines.length > 1 && lines.length <= MAX_THREAD_LINES && lines.every((line) => line.trim());
+  return isThread ? lines.slice(0, -1).join("\n") : undefined;
+}
