@@ -11,15 +11,17 @@ import { bodyOf } from "./text/messages.js";
 
 /** A hit is dropped when the query is this many times closer to a marked question than to the memory. */
 const CLOSER = 1.15;
-/** What rounding leaves of the closeness of a text to itself. */
-const SAME = 0.98;
+/** The closeness of the marked question itself, which no hit outweighs. */
+const SAME = Number.POSITIVE_INFINITY;
 const SHORTLIST = 8;
 
-/** A mark, and how close the query is to it on the scale of a hit's strength. */
+/** A mark, and how close the query is to it on the scale of a hit's closeness. */
 export interface NearMark {
   mark: Mark;
   closeness: number;
 }
+
+export const laterMarkFirst = (first: Mark, second: Mark): number => (first.id < second.id ? 1 : -1);
 
 /** The questions on which a reviewer said that none of the facts fits. */
 export class Marks {
@@ -43,18 +45,21 @@ export class Marks {
     this.#index.add(mark, toUnit(termsOf(bodyOf(mark.text))));
   }
 
-  /** The marks whose words are closest to the query's. */
-  near(query: Query): NearMark[] {
-    const newestFirst = (first: Mark, second: Mark): number => (first.id < second.id ? 1 : -1);
-    return this.#index
-      .shortlist(query.vector, SHORTLIST, () => true, newestFirst)
+  /** With `byMeaning`, words count only for the marked question itself. */
+  withoutSilenced(hits: Hit[], query: Query, byMeaning?: () => NearMark[]): Hit[] {
+    if (hits.length === 0 || this.#marks.size === 0) return hits;
+    const byWords = this.#index
+      .shortlist(query.vector, SHORTLIST, () => true, laterMarkFirst)
       .map((mark) => ({ mark, closeness: this.#closeness(query, bodyOf(mark.text)) }));
-  }
-
-  silences({ mark, closeness }: NearMark, { memory, strength, partStrength }: Hit, query: Query): boolean {
-    const isMarkedQuestion = closeness > SAME && lettersOf(bodyOf(mark.text)) === query.letters;
-    if (!isMarkedQuestion && closeness <= CLOSER * Math.max(strength, partStrength)) return false;
-    return this.#appliesTo(mark, memory);
+    const near = byMeaning
+      ? [...byMeaning(), ...byWords.filter(({ closeness }) => closeness === SAME)]
+      : byWords;
+    return hits.filter(
+      (hit) =>
+        !near.some(
+          ({ mark, closeness }) => closeness > CLOSER * hit.closeness && this.#appliesTo(mark, hit.memory),
+        ),
+    );
   }
 
   #appliesTo(mark: Mark, memory: StoredMemory): boolean {
@@ -74,6 +79,7 @@ export class Marks {
   }
 
   #closeness(query: Query, marked: string): number {
+    if (lettersOf(marked) === query.letters) return SAME;
     const { toVector } = this.#memories;
     return cosineOfOwnWords(query, marked, toVector) ?? cosine(query.vector, toVector(termsOf(marked)));
   }

@@ -2,7 +2,7 @@ import { isSameCode, isSameKind } from "../text/codes.js";
 import type { Entry } from "./entry.js";
 
 /** What a code that one memory alone has adds to its score. Memories with the same code share it. */
-const CODE_WEIGHT = 0.6;
+export const CODE_WEIGHT = 0.6;
 
 const holds = (codes: string[], code: string): boolean => codes.some((other) => isSameCode(code, other));
 const shapeOf = (code: string): string => code.replace(/\d/g, "9").replace(/\p{L}/gu, "a");

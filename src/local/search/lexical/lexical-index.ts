@@ -1,5 +1,5 @@
 import type { StoredMemory } from "../../records.js";
-import { latestFirst } from "../hit.js";
+import { latestFirst, type Scope } from "../hit.js";
 import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { numberOf } from "../text/codes.js";
 import { weighCodes } from "./code-rules.js";
@@ -58,9 +58,9 @@ export class LexicalIndex {
     return readQuery(message, this.toVector);
   }
 
-  /** The matches of the likeliest memories in scope, and of those named in `also`. */
-  search(query: Query, inScope: (memory: StoredMemory) => boolean, also: string[] = []): Match[] {
-    const entries = new Set(also.flatMap((id) => this.#entries.get(id) ?? []));
+  /** The matches of the likeliest memories in scope, and of those in `also`. */
+  search(query: Query, inScope: Scope, also: StoredMemory[]): Match[] {
+    const entries = new Set(also.flatMap(({ id }) => this.#entries.get(id) ?? []));
     const accepts = ({ memory }: Entry): boolean => inScope(memory);
     for (const vector of vectorsToList(query))
       for (const entry of this.#index.shortlist(vector, SHORTLIST, accepts, byAge)) entries.add(entry);

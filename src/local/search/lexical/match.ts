@@ -3,7 +3,7 @@ import { type Terms, termsOf } from "../terms.js";
 import { couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
 import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
 import { sentencesOf } from "../text/messages.js";
-import { isAboutAnotherCode } from "./code-rules.js";
+import { CODE_WEIGHT, isAboutAnotherCode } from "./code-rules.js";
 import type { Entry, Wording } from "./entry.js";
 import type { Overlap, PackedScorer } from "./packed.js";
 import type { Query } from "./query.js";
@@ -85,6 +85,11 @@ export function match(query: Query, entry: Entry, tools: Tools): Match {
     closestWording,
     contained,
   };
+}
+
+/** The query has a wording word for word, or a code that at most one other memory has. */
+export function isCertain({ isExact, partScore, codeWeight }: Match): boolean {
+  return isExact || partScore >= PART_WEIGHT || codeWeight >= CODE_WEIGHT / 2;
 }
 
 export function scoreOfPart(part: Terms, wording: Terms): number {

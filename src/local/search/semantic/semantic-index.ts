@@ -1,113 +1,157 @@
-import { shorten } from "../../../support/shorten.js";
-import { unlessAborted, within } from "../../../support/wait.js";
-import { digest } from "../../keys.js";
-import type { Embedder } from "../../options.js";
-import type { StoredMemory } from "../../records.js";
+import { unref } from "../../../support/unref.js";
+import { within } from "../../../support/wait.js";
+import type { Mark, StoredMemory } from "../../records.js";
+import { breathe } from "../../slices.js";
 import type { Store } from "../../store/store.js";
-import { embedTexts } from "./embed-texts.js";
-import { identifyModel } from "./identify-model.js";
-import { decodeVector, dot, encodeVector, toUnitVector } from "./vectors.js";
+import { type Embedded, isVector, type Model, PROBE, UselessVector } from "./model.js";
+import { Scale, UNRELATED_QUESTIONS } from "./scale.js";
+import { StoredVectors, type TextVectors } from "./stored-vectors.js";
+import { textsOfMark, textsOfMemory } from "./vector-keys.js";
+import { VectorSet } from "./vector-set.js";
 
-/** Keeps a text under the 8,000 tokens that common models take, in any script. */
-const MAX_TEXT = 3_000;
 const BATCH = 64;
-const BATCH_DEADLINE_MS = 60_000;
+/** After a failure the work is taken up again by the next search, or after this long. */
+const RETRY_MS = 15_000;
+/** A refusal may have been the provider's bad minute. */
+const REFUSED_RETRY_MS = 10 * 60_000;
 
-/** A vector for each memory, made once and kept in the store. */
+/** The vectors of each memory and mark, made once and kept in the store. */
 export class SemanticIndex {
-  /** Ids of memories whose text the model does not take. */
-  readonly refused = new Set<string>();
+  readonly memories = new VectorSet<StoredMemory>(textsOfMemory);
+  readonly marks = new VectorSet<Mark>(textsOfMark);
+  /** Undefined until the model has been measured. */
+  scale: Scale | undefined;
+  stored: StoredVectors | undefined;
+  /** Grows with each batch that is taken in. */
+  batches = 0;
   readonly #store: Store;
-  readonly #embedder: Embedder;
-  readonly #ready = new Map<string, { memory: StoredMemory; vector: Float32Array }>();
-  readonly #waiting = new Map<string, StoredMemory>();
-  #modelId: string | undefined;
+  readonly #model: Model;
+  readonly #references = new Map<string, Float32Array | undefined>();
   #work: Promise<void> | undefined;
-  #stopped = false;
+  #retry: ReturnType<typeof setTimeout> | undefined;
+  #isStopped = false;
 
-  constructor(store: Store, embedder: Embedder) {
+  constructor(store: Store, model: Model) {
     this.#store = store;
-    this.#embedder = embedder;
+    this.#model = model;
   }
 
-  add(memory: StoredMemory): void {
-    this.#waiting.set(memory.id, memory);
+  get isBehind(): boolean {
+    return this.memories.waiting.size + this.marks.waiting.size > 0;
   }
 
-  remove(id: string): void {
-    this.refused.delete(id);
-    this.#ready.delete(id);
-    this.#waiting.delete(id);
+  /** Resolves once everything has its vectors. */
+  catchUp(): Promise<void> {
+    if (!this.#work && !this.isBehind) return Promise.resolve();
+    this.#work ??= this.#embedAll().finally(() => {
+      this.#work = undefined;
+      this.#retryLater();
+    });
+    // Something may have been added just as the work ended.
+    return this.#work.then(() => (this.isBehind && !this.#isStopped ? this.catchUp() : undefined));
   }
 
-  /** Resolves once every memory has its vector. */
-  async catchUp(): Promise<void> {
-    while (this.#waiting.size > 0 && !this.#stopped) {
-      this.#work ??= this.#embedBatch().finally(() => {
-        this.#work = undefined;
-      });
-      await this.#work;
-    }
-  }
-
-  async score(query: string): Promise<Array<[StoredMemory, number]>> {
-    if (this.#ready.size + this.#waiting.size === 0) return [];
-    const embed = async (): Promise<unknown> => this.#embedder.embedQuery(shorten(query, MAX_TEXT));
-    const [numbers] = await Promise.all([embed(), this.catchUp()]);
-    const asked = toUnitVector(numbers);
-    const entries = [...this.#ready.values()];
-    if (entries.some(({ vector }) => vector.length !== asked.length)) {
-      this.#modelId = undefined;
-      this.#ready.clear();
-      for (const { memory } of entries) this.add(memory);
-      throw new Error("The embedding model changed while in use. The vectors will be made again.");
-    }
-    return entries.map(({ memory, vector }) => [memory, Math.min(1, dot(asked, vector))]);
+  /** For when the model turns out to be another. */
+  reset(): void {
+    this.stored = undefined;
+    this.scale = undefined;
+    this.#references.clear();
+    this.memories.reset();
+    this.marks.reset();
   }
 
   /** Lets the batch under way reach the store, if it is quick. */
   async stop(timeoutMs: number): Promise<void> {
-    this.#stopped = true;
-    if (this.#work) await within(timeoutMs, this.#work).catch(() => {});
+    this.#isStopped = true;
+    clearTimeout(this.#retry);
+    const finished = Promise.allSettled([this.#work]).then(() => this.stored?.saved());
+    await within(timeoutMs, finished);
+    this.#model.stop();
   }
 
-  async #embedBatch(): Promise<void> {
-    this.#modelId ??= await inTime(identifyModel(this.#store, this.#embedder));
-    const batch: Array<{ memory: StoredMemory; text: string; key: string }> = [];
-    for (const memory of this.#waiting.values()) {
-      const text = `${shorten(memory.question, MAX_TEXT / 2)}\n${shorten(memory.fact, MAX_TEXT / 2)}`;
-      if (batch.push({ memory, text, key: digest(this.#modelId, text) }) === BATCH) break;
-    }
-    if (batch.length === 0) return;
-
-    const vectors = await this.#store.read((tables) => tables.vectors(batch.map(({ key }) => key)));
-    const missing = batch.filter(({ key }) => !vectors.has(key));
-    if (missing.length > 0) {
-      const made = await inTime(
-        embedTexts(
-          this.#embedder,
-          missing.map(({ text }) => text),
-        ),
+  async #embedAll(): Promise<void> {
+    while (this.isBehind && !this.#isStopped) {
+      this.stored ??= await StoredVectors.open(
+        this.#store,
+        this.#model.name,
+        await this.#model.embedQuery(PROBE),
       );
-      await this.#store.write(async (tables) => {
-        for (const [index, { key }] of missing.entries()) {
-          const vector = made[index] && encodeVector(made[index]);
-          if (vector) await tables.putVector(key, vector).then(() => vectors.set(key, vector));
-        }
+      if (!this.scale) await this.#measure(this.stored);
+      else if (this.memories.waiting.size > 0) await this.#embedBatch(this.memories, this.stored);
+      else await this.#embedBatch(this.marks, this.stored);
+      // SQLite and the in-memory store answer without leaving the event loop.
+      if (this.isBehind) await breathe();
+    }
+  }
+
+  #retryLater(): void {
+    clearTimeout(this.#retry);
+    const hasRefusals = this.memories.refusals.size + this.marks.refusals.size > 0;
+    if (this.#isStopped || !(this.isBehind || hasRefusals)) return;
+    const retry = (): void => {
+      if (!this.isBehind) for (const set of [this.memories, this.marks]) set.reset(set.refusals.keys());
+      this.catchUp().catch(() => {});
+    };
+    this.#retry = unref(setTimeout(retry, this.isBehind ? RETRY_MS : REFUSED_RETRY_MS));
+  }
+
+  /** They are embedded as queries, which some models treat differently from documents. */
+  async #measure(stored: StoredVectors): Promise<void> {
+    const references = this.#references;
+    for (const [text, vector] of await stored.read(UNRELATED_QUESTIONS)) references.set(text, vector);
+    const missing = UNRELATED_QUESTIONS.filter((text) => !references.has(text));
+    const outcomes = await Promise.allSettled(missing.map((text) => this.#model.embedQuery(text)));
+    if (stored !== this.stored) return;
+
+    const made: TextVectors = [];
+    let failure: unknown;
+    for (const [place, outcome] of outcomes.entries()) {
+      const text = missing[place] as string;
+      if (outcome.status === "rejected" && !(outcome.reason instanceof UselessVector))
+        failure = outcome.reason;
+      else if (outcome.status === "fulfilled" && outcome.value.length === stored.dimensions)
+        made.push([text, outcome.value]);
+      else references.set(text, undefined);
+    }
+    for (const [text, vector] of made) references.set(text, vector);
+    if (made.length > 0) await stored.save(() => made);
+    // A rate limit lets a few through each time, and half of them are enough.
+    if (references.size < UNRELATED_QUESTIONS.length / 2) throw failure;
+    if (stored === this.stored)
+      this.scale = new Scale([...references.values()].filter(isVector), stored.dimensions);
+  }
+
+  async #embedBatch<Owner extends { id: string }>(
+    set: VectorSet<Owner>,
+    stored: StoredVectors,
+  ): Promise<void> {
+    const batch = new Map<Owner, string[]>();
+    const texts = new Set<string>();
+    for (const owner of set.waiting.values()) {
+      batch.set(owner, set.textsOf(owner));
+      for (const text of batch.get(owner) ?? []) texts.add(text);
+      if (texts.size >= BATCH || batch.size >= BATCH) break;
+    }
+
+    const vectors: Map<string, Embedded> = await stored.read([...texts]);
+    const missing = [...texts].filter((text) => !vectors.has(text));
+    if (missing.length > 0) {
+      const made = await this.#model.embedTexts(missing, stored.dimensions);
+      for (const [place, text] of missing.entries()) vectors.set(text, made[place] as Embedded);
+      await stored.save(() => {
+        const inUse = new Set([...batch].flatMap(([owner, own]) => (set.has(owner) ? own : [])));
+        return missing.flatMap((text, place): TextVectors => {
+          const vector = made[place];
+          return inUse.has(text) && isVector(vector) ? [[text, vector]] : [];
+        });
       });
     }
-    for (const { memory, key } of batch) {
-      // It may have been edited or deleted in the meantime.
-      if (this.#waiting.get(memory.id) !== memory) continue;
-      this.#waiting.delete(memory.id);
-      const vector = vectors.get(key);
-      if (vector) this.#ready.set(memory.id, { memory, vector: decodeVector(vector) });
-      else this.refused.add(memory.id);
-    }
+    if (stored !== this.stored) return;
+    for (const [owner, own] of batch)
+      set.settle(
+        owner,
+        own.map((text) => vectors.get(text) as Embedded),
+      );
+    this.batches += 1;
   }
-}
-
-/** The timer must not keep a finished script alive, which `AbortSignal.timeout` sees to. */
-function inTime<Result>(work: Promise<Result>): Promise<Result> {
-  return unlessAborted(AbortSignal.timeout(BATCH_DEADLINE_MS), Promise.resolve(work));
 }
