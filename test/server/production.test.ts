@@ -1,0 +1,173 @@
+import { once } from "node:events";
+import { connect } from "node:net";
+import { describe, expect, test } from "vitest";
+import { DURABLE, dump, holdWriteLock, newDatabase, openLocal, runSql } from "../support/databases.js";
+import { annotation, range } from "../support/helpers.js";
+import { PATIENT, startCommand, startServer } from "../support/processes.js";
+import { startRelay } from "../support/relay.js";
+
+const turn = { question: "What is the fee?", agent_response: "None." };
+const read = async (call) => {
+  const reply = await call;
+  return { code: reply.status, ...(await reply.json()) };
+};
+
+test("keys have roles, are stored hashed, name their reviewer, and go without a restart", async () => {
+  const { call, database, output } = await startServer({
+    env: { AGENTLOOP_API_KEY: "ak_from_the_environment" },
+  });
+  const keys = (...args) => startCommand(["keys", ...args, "--database", database]).ended;
+  const added = await Promise.all([
+    keys("add", "shop", "--role", "app"),
+    keys("add", "Support lead", "--role", "reviewer"),
+  ]);
+  const [app, reviewer] = added.map(({ stdout }) => stdout.trim());
+  const as = (key, path, body?) => read(call(path, body, { headers: { Authorization: `Bearer ${key}` } }));
+
+  const requests: any[] = [
+    ["/v1/turns", turn],
+    ["/v1/memories/search", { query: "fee" }],
+    ["/v1/annotations", annotation("q", "c", { reviewer: "Someone else" })],
+    ["/review/turns"],
+    ["/review/memories"],
+  ];
+  const codes = (key) => Promise.all(requests.map(async ([path, body]) => (await as(key, path, body)).code));
+  expect([await codes(app), await codes(reviewer)]).toEqual([
+    [200, 200, 403, 403, 403],
+    [200, 200, 200, 200, 200],
+  ]);
+  const [{ turn_id, version }] = (await as(reviewer, "/review/turns")).turns;
+  await as(reviewer, `/review/turns/${turn_id}/dismiss?seen=${version}`, {});
+  expect(await openLocal(database).history()).toMatchObject(
+    range(2).map(() => ({ reviewer: "Support lead" })),
+  );
+
+  const [listed, twice, roleless] = await Promise.all([
+    keys("list"),
+    keys("add", "shop", "--role", "app"),
+    keys("add", "x"),
+  ]);
+  expect([listed.stdout, twice.code, roleless.code]).toEqual([expect.stringMatching(/^app .* shop$/m), 1, 2]);
+  const everything = listed.stdout + output.stdout + (await dump(database));
+  expect([app, reviewer, "ak_from_the_environment"].filter((key) => everything.includes(key))).toEqual([]);
+  await keys("remove", "shop");
+  expect(await codes(app)).toEqual([401, 401, 401, 401, 401]);
+});
+
+test("--private-memories gives a user their own memories and the shared ones", async () => {
+  const { call } = await startServer({ args: ["--private-memories"] });
+  await call("/v1/annotations", annotation("What is my balance?", "12 euros.", { user_id: "ana" }));
+  await call("/v1/annotations", annotation("When do you open?", "At 9."));
+  const found = async (query, user_id?) =>
+    (await read(call("/v1/memories/search", { query, user_id }))).memories.length;
+  const balance = "What is my balance?";
+  expect([
+    await found(balance, "ana"),
+    await found(balance, "bo"),
+    await found(balance),
+    await found("When do you open?", "bo"),
+  ]).toEqual([1, 0, 0, 1]);
+});
+
+describe.each(DURABLE)("on %s", (kind) => {
+  test("a held write lock stops neither the queue nor a second server, and an abandoned turn is not stored", async () => {
+    const { call, database, url, key } = await startServer({
+      database: await newDatabase(kind),
+      env: PATIENT,
+    });
+    await call("/v1/turns", turn);
+    const release = await holdWriteLock(database);
+    const body = JSON.stringify(turn);
+    const socket = connect(Number(new URL(url).port), "127.0.0.1").resume();
+    socket.write(
+      `POST /v1/turns HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${key}\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+    );
+    const second = await startServer({ database, env: PATIENT });
+    expect([await read(call("/review/turns")), await read(second.call("/review/turns"))]).toMatchObject([
+      { pending: 1 },
+      { pending: 1 },
+    ]);
+    // The server answers the end of a connection with its own, so by then it knows.
+    await once(socket.end(), "close");
+    const retried = call("/v1/turns", turn);
+    await release();
+    await retried;
+    expect((await read(call("/review/turns"))).turns).toMatchObject([{ count: 2 }]);
+  });
+
+  test("two servers keep every count exact while reviewers work", async () => {
+    const database = await newDatabase(kind);
+    const servers = await Promise.all(range(2).map(() => startServer({ database, env: PATIENT })));
+    const loop: any = openLocal(database);
+    const memory_ids: string[] = [];
+    for (const n of range(3)) memory_ids.push((await loop.annotate(annotation(`m${n}`, "c"))).memory_id);
+    const log = (n) =>
+      read(
+        servers[n % 2].call("/v1/turns", {
+          question: `q${n % 7}`,
+          agent_response: `a${n}`,
+          tags: [`t${n % 3}`],
+          metadata: { memory_ids: n % 4 < 2 ? memory_ids : memory_ids.toReversed() },
+        }),
+      );
+    const { turn_id } = await log(0);
+    const reviewing = loop.dismiss(turn_id).then(({ change_id }) => loop.undo(change_id));
+    const replies = await Promise.all(range(209).map((n) => log(n + 1)));
+    await reviewing;
+    expect(replies.filter(({ code }) => code !== 200)).toEqual([]);
+    const queue = await read(servers[0].call("/review/turns"));
+    expect(queue).toMatchObject({
+      pending: 7,
+      total: 7,
+      tags: ["t0", "t1", "t2"],
+      turns: range(7).map(() => ({ count: 30 })),
+    });
+    expect(await loop.listMemories()).toMatchObject(range(3).map(() => ({ uses: 210 })));
+  });
+});
+
+test("/health sees failing writes, and that they work again", async () => {
+  const { call, database } = await startServer();
+  await runSql(
+    database,
+    "CREATE TRIGGER full BEFORE INSERT ON agentloop_turns BEGIN SELECT RAISE(FAIL, 'disk is full'); END",
+  );
+  expect([(await call("/v1/turns", turn)).status, await read(call("/health"))]).toMatchObject([
+    503,
+    { code: 503, database: "ok", writes: "failing" },
+  ]);
+  await runSql(database, "DROP TRIGGER full");
+  await call("/v1/turns", turn);
+  expect(await read(call("/health"))).toEqual({ code: 200, status: "ok" });
+});
+
+test.runIf(DURABLE.includes("postgres"))(
+  "with PostgreSQL frozen or down, an app key still searches and /health says which",
+  async () => {
+    const database = await newDatabase("postgres");
+    const key = (
+      await startCommand(["keys", "add", "shop", "--role", "app", "--database", database]).ended
+    ).stdout.trim();
+    await openLocal(database).annotate(annotation("What is the fee?", "Five."));
+    const relay = await startRelay(database);
+    const { call, output } = await startServer({ database: relay.database });
+    for (const [fault, state] of [
+      ["freeze", "slow"],
+      ["stop", "down"],
+    ]) {
+      relay[fault]();
+      const found = call(
+        "/v1/memories/search",
+        { query: "fee" },
+        { headers: { Authorization: `Bearer ${key}` } },
+      );
+      expect(await read(found)).toMatchObject({ code: 200, memories: [{ fact: "Five." }] });
+      await expect
+        .poll(() => read(call("/health")))
+        .toMatchObject({ code: 503, status: "degraded", database: state });
+    }
+    relay.resume();
+    await expect.poll(() => read(call("/health"))).toEqual({ code: 200, status: "ok" });
+    expect(output.stderr).toMatch(/database is \w+, so searches answer from the index/);
+  },
+);
