@@ -8,11 +8,18 @@ import { fileSpool } from "agentloop-langchain/spool";
 import { createAgent, humanInTheLoopMiddleware } from "langchain";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lookupTool } from "./support/chains.js";
-import { DURABLE, newDatabase, openLocal, runSql } from "./support/databases.js";
+import { countRows, DURABLE, dump, newDatabase, openLocal, runSql } from "./support/databases.js";
+import { holdDeadlines } from "./support/deadlines.js";
 import { annotation, recordingLoop, scratch } from "./support/helpers.js";
-import { startCommand } from "./support/processes.js";
+import { startCommand, startScript } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 import { startClient } from "./support/service.js";
+
+/** The day after the fixtures were written, since pending turns expire. */
+function onTheDayAfter() {
+  vi.useFakeTimers({ toFake: ["Date"], now: new Date("2026-12-22") });
+  onTestFinished(() => void vi.useRealTimers());
+}
 
 describe("format 1", () => {
   const QUESTION = "Qual é o limite do Pix à noite?";
@@ -35,9 +42,7 @@ describe("format 1", () => {
   test.each(DURABLE)(
     "a %s database opens whole, and its turns, memories and history can be worked on",
     async (kind) => {
-      // The day after it was written, since pending turns expire.
-      vi.useFakeTimers({ toFake: ["Date"], now: new Date("2026-12-22") });
-      onTestFinished(() => void vi.useRealTimers());
+      onTheDayAfter();
       const loop = openLocal(await restore(kind));
       expect(await loop.listMemories()).toMatchObject([
         {
@@ -73,7 +78,52 @@ describe("format 1", () => {
     },
   );
 
+  test.each(DURABLE)(
+    "a migration of %s that is killed half-way leaves format 1 whole, and the next one ends",
+    async (kind) => {
+      const database = await restore(kind);
+      await runSql(
+        database,
+        `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1500)
+       INSERT INTO agentloop_turns SELECT id || i, question_key || i, strength, repeats, updated_at, labels, words,
+         replace(replace(data, id, id || i), 'the fee', 'fee ' || i) FROM n, agentloop_turns WHERE question_key IS NOT NULL`,
+      );
+      const { ended } = startScript(
+        `import { LocalAgentLoop } from "agentloop-langchain/local";
+       const { parse } = JSON;
+       let turns = 0;
+       JSON.parse = (text) => (text.includes("turn_id") && ++turns > 1200 ? process.kill(process.pid, "SIGKILL") : parse(text));
+       await new LocalAgentLoop({ database: process.env.DATABASE }).listMemories();`,
+        { DATABASE: database },
+      );
+      expect(await ended).toMatchObject({ code: null, stderr: "" });
+      await expect(countRows(database, "askings")).rejects.toThrow(/agentloop_askings/);
+
+      onTheDayAfter();
+      const loop = openLocal(database);
+      expect(await loop.pendingTurns({ signal: "thumbs_down" })).toHaveLength(1_501);
+      expect([await countRows(database, "askings"), await loop.listMemories()]).toMatchObject([
+        1_501,
+        [{ user_id: "u_42" }],
+      ]);
+    },
+  );
+
+  test.each(DURABLE)(
+    "a user is erased from %s, although it never noted whose words a memory holds",
+    async (kind) => {
+      onTheDayAfter();
+      const database = await restore(kind);
+      const loop = openLocal(database);
+      await loop.updateMemory((await loop.listMemories())[0].id, { user_id: null });
+      expect(await loop.eraseUser("u_42")).toMatchObject({ turns: 1, shared_memories: 1 });
+      expect(await loop.listMemories()).toMatchObject([{ fact: "R$ 1.000 😀" }]);
+      expect(await dump(database)).not.toMatch(/u_42|limite do Pix|5\.000/);
+    },
+  );
+
   test.each(DURABLE)("its vectors in %s are used, and not made again", async (kind) => {
+    holdDeadlines();
     const embeddings = { model: "fixture", embedQuery: async () => [3, 4], embedDocuments: vi.fn() };
     expect(await openLocal(await restore(kind), { embeddings }).search("anything")).toMatchObject([
       { score: 1 },
