@@ -8,7 +8,12 @@ import type {
   TurnReply,
 } from "../loop.js";
 import { feedbackSignature } from "../protocol/feedback-signature.js";
-import { callerHandlerOf, markOwnDeadline, turnsInPreparation } from "../protocol/loop-extensions.js";
+import {
+  callerHandlerOf,
+  markOwnDeadline,
+  offerMask,
+  turnsInPreparation,
+} from "../protocol/loop-extensions.js";
 import { type Mask, toAnnotation, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../protocol/tally.js";
 import { AgentLoopError } from "../support/agent-loop-error.js";
@@ -43,6 +48,7 @@ export class AgentLoop implements Loop {
     this.#delivery = new Delivery(this.#transport, pacer, settings, this.#reporter());
     this.#annotationPacer = new Pacer(settings.requestsPerMinute / 4);
     markOwnDeadline(this);
+    if (this.#mask) offerMask(this, this.#mask);
   }
 
   /** Resolves to `[]` on failure. Rejects only on the caller's abort, or with `throwOnError`. */
