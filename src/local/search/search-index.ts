@@ -8,12 +8,13 @@ import type { Hit, Scope } from "./hit.js";
 import { LexicalIndex } from "./lexical/lexical-index.js";
 import { isCertain, type Match } from "./lexical/match.js";
 import { Marks } from "./marks.js";
-import { toResults, withoutWeak } from "./select.js";
+import { inOrder, toMemory, toResults, withoutWeak } from "./select.js";
 import { type Meaning, SemanticSearch } from "./semantic/semantic-search.js";
 import { isAcknowledgement } from "./text/acknowledgements.js";
 import { bodyOf } from "./text/messages.js";
 
 const LEXICAL_MIN_SCORE = 0.28;
+const LOOSE_MIN_SCORE = 0.1;
 
 /** Decides which memories fit a query. The catalogue keeps it up to date. */
 export class SearchIndex {
@@ -54,9 +55,13 @@ export class SearchIndex {
     return this.#decide(request, inScope, meaning);
   }
 
-  /** As `search` would answer without an embedder. */
-  searchLexically(request: SearchRequest): Memory[] {
-    return isAcknowledgement(request.query) ? [] : this.#decide(request, this.#scopeOf(request));
+  /** As `search` would answer without an embedder, or `loosely` the nearest memories, for a reviewer to choose from. */
+  searchLexically(request: SearchRequest, { loosely = false } = {}): Memory[] {
+    const inScope = this.#scopeOf(request);
+    if (!loosely) return isAcknowledgement(request.query) ? [] : this.#decide(request, inScope);
+    const matches = this.#lexical.search(this.#lexical.read(request.query), inScope, []);
+    const hits = matches.map(toHit).filter(({ score }) => score >= LOOSE_MIN_SCORE);
+    return inOrder(hits).slice(0, request.limit).map(toMemory);
   }
 
   async close(): Promise<void> {

@@ -10,6 +10,8 @@ const MIN_SHARE = 0.75;
 /** Beyond this, the best hit has the query's very words, which says nothing more against the others. */
 const FULL_STRENGTH = 0.8;
 
+type Scored = Pick<Hit, "memory" | "score">;
+
 export function withoutWeak(hits: Hit[]): Hit[] {
   const best = Math.min(FULL_STRENGTH, Math.max(...hits.map(({ strength }) => strength)));
   return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= best * MIN_SHARE);
@@ -24,15 +26,19 @@ export function toResults(hits: Hit[], { limit, user_id }: SearchRequest): Memor
     );
     if (keys.some((key) => seen.has(key))) continue;
     for (const key of keys) seen.add(key);
-    const { id, fact, applies_to, tags, source, created_at } = memory;
-    results.push({ id, fact, ...(applies_to && { applies_to }), score, tags: [...tags], source, created_at });
+    results.push(toMemory({ memory, score }));
     if (results.length === limit) break;
   }
   return results;
 }
 
+export function toMemory({ memory, score }: Scored): Memory {
+  const { id, fact, applies_to, tags, source, created_at } = memory;
+  return { id, fact, ...(applies_to && { applies_to }), score, tags: [...tags], source, created_at };
+}
+
 /** Memories for the same question share their best score, so that the newer comes first whatever its fact says. */
-function inOrder(hits: Hit[]): Array<Pick<Hit, "memory" | "score">> {
+export function inOrder(hits: Hit[]): Scored[] {
   const keys = hits.map(({ memory }) => lettersOf([...(memory.follows ?? []), memory.question].join("\n")));
   const best = new Map<string | undefined, number>();
   for (const [place, { score }] of hits.entries())
