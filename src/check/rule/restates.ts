@@ -1,0 +1,33 @@
+// Whether an answer says a statement and nothing that could take it back. The ways to deny something cannot be
+// listed, so this goes the other way round: every further word must be known to be harmless.
+import type { Language, Reading } from "./language.js";
+import { indexOfRun, withoutPhrases } from "./words.js";
+
+/** `alsoHarmless` are further words that may stand beside the statement. */
+export function restates(
+  answer: Reading,
+  statement: Reading,
+  language: Language,
+  alsoHarmless: string[] = [],
+): boolean {
+  const own = new Set(statement.words);
+  const isAdded = (word: string): boolean => language.additions.has(word) && !own.has(word);
+  const sentences = answer.sentences
+    .map((sentence) => ({ ...sentence, words: sentence.words.filter((word) => !isAdded(word)) }))
+    .filter(({ words }) => !isSmallTalk(words, language) || indexOfRun(statement.words, words) !== -1);
+
+  const asks = ({ isQuestion }: { isQuestion: boolean }): boolean => isQuestion;
+  if (sentences.filter(asks).length > statement.sentences.filter(asks).length) return false;
+
+  const words = sentences.flatMap((sentence) => sentence.words);
+  // A bare yes or no has no words to find.
+  const start = statement.stance && statement.words.length === 0 ? 0 : indexOfRun(words, statement.words);
+  if (start === -1) return false;
+  return [words.slice(0, start), words.slice(start + statement.words.length)]
+    .flatMap((side) => withoutPhrases(side, language.courtesies))
+    .every((word) => alsoHarmless.includes(word) || language.additions.has(word));
+}
+
+function isSmallTalk(words: string[], { courtesies, smallTalk, additions }: Language): boolean {
+  return withoutPhrases(words, courtesies).every((word) => smallTalk.has(word) || additions.has(word));
+}

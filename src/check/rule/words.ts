@@ -1,0 +1,82 @@
+// Cuts a text into the words that the rule compares. It drops only what cannot change the meaning.
+import { ENGLISH, type Vocabulary } from "./vocabularies.js";
+
+/** Scripts without spaces are compared letter by letter. */
+const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]`;
+const NUMBER = String.raw`(?:(?<![\p{L}\p{N}])[-.])?\p{Nd}+(?:[.,:/]\p{Nd}+)*`;
+const SPACED_WORD = String.raw`(?:(?!${UNSPACED})[\p{L}\p{M}])+`;
+const SYMBOL = String.raw`(?![\x60|😊🙂👍])[\p{S}%‰&@]|(?<=\p{L})#`;
+const WORD = new RegExp([UNSPACED, NUMBER, SPACED_WORD, SYMBOL].join("|"), "gu");
+
+/** Mb is not MB, and mW is not MW. */
+const CASED_UNIT = /^[kmgt][bw](ps|h)?$/i;
+/** The letter of "plan A" or "seat 12A" is no article. */
+const LABEL = /^[AEO]$/;
+
+const CONTRACTIONS: Array<[RegExp, string]> = [
+  [/\bcan(?:'t|not)\b/gi, "can not"],
+  [/\bwon't\b/gi, "will not"],
+  [/n't\b/gi, " not"],
+  [/\b(it|that|there)'s\b/gi, "$1 is"],
+  [/'re\b/gi, " are"],
+  [/'ll\b/gi, " will"],
+  [/'m\b/gi, " am"],
+];
+
+export const isNumber = (word: string): boolean => /\p{Nd}/u.test(word);
+
+export function toWords(text: string, vocabulary: Vocabulary): string[] {
+  let plain = text
+    .normalize("NFKC")
+    .replaceAll("’", "'")
+    .replace(/[−–]/g, "-")
+    .replace(/(?<=\p{L})-(?=\p{L})/gu, "")
+    .replace(/(?<=\d) (?=\d{3}(?!\d))/g, "");
+  for (const [short, long] of CONTRACTIONS) plain = plain.replace(short, long);
+  const numberWords = vocabulary.numbers.split(",");
+  return (plain.match(WORD) ?? []).map((written, index) => {
+    if (isNumber(written)) return plainNumber(written, vocabulary);
+    if (CASED_UNIT.test(written) || (index > 0 && LABEL.test(written))) return written;
+    const word = written.toLowerCase();
+    if (numberWords.includes(word)) return String(numberWords.indexOf(word) + 2);
+    return vocabulary === ENGLISH ? withoutFinalS(word) : word;
+  });
+}
+
+function plainNumber(number: string, { thousands }: Vocabulary): string {
+  return number
+    .replace(/(?<!^-?0?)[.,](?=\d{3}(?!\d))/g, (mark) => (mark === thousands ? "" : mark))
+    .replace(/[.,:]00$/, "")
+    .replace(/([.,]\d)0$/, "$1");
+}
+
+/** "Refunds take" is "a refund takes". Short words and the likes of "https" keep theirs. */
+function withoutFinalS(word: string): string {
+  return word.length > 3 && /[aeiouy]/.test(word) ? word.replace(/(?<!s)s$/, "") : word;
+}
+
+/** Where `part` starts in `words`, or -1. */
+export function indexOfRun(words: string[], part: string[]): number {
+  return words.findIndex((_, start) => startsAt(words, part, start));
+}
+
+/** `phrases` must be sorted longest first. */
+export function withoutPhrases(words: string[], phrases: string[][]): string[] {
+  const kept: string[] = [];
+  let next = 0;
+  for (const [index, word] of words.entries()) {
+    if (index < next) continue;
+    const phrase = phrases.find((candidate) => startsAt(words, candidate, index));
+    if (phrase) next = index + phrase.length;
+    else kept.push(word);
+  }
+  return kept;
+}
+
+export function hasPhrase(words: string[], phrases: string[][]): boolean {
+  return phrases.some((phrase) => indexOfRun(words, phrase) !== -1);
+}
+
+function startsAt(words: string[], part: string[], start: number): boolean {
+  return part.length > 0 && part.every((word, offset) => words[start + offset] === word);
+}
