@@ -7,6 +7,7 @@ const entries = {
   middleware: "src/middleware.ts",
   local: "src/local.ts",
   spool: "src/spool.ts",
+  check: "src/check.ts",
 };
 
 /** Development dependencies are built into the command and the page, and cost a library user no install. */
