@@ -1,62 +1,15 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { Miniflare } from "miniflare";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { scratch } from "../support/helpers.js";
-import { startProvider } from "../support/provider.js";
-import { faults, KEY, startService } from "../support/service.js";
-import { createProject, install, run, tool, typeCheck } from "./project.js";
+import { faults } from "../support/service.js";
+import { expectChainToRun, startBackends, TURN } from "./backends.js";
+import { createProject, install, NEWEST, run, tool, typeCheck } from "./project.js";
 
-const NEWEST = ["@langchain/core@1", "@langchain/openai@~1.5.8"];
-const TURN = {
-  question: "What is the limit?",
-  agent_response: "An answer.",
-  user_id: "u_42",
-  metadata: { memory_ids: ["m1"] },
-};
-
-const root = mkdtempSync(join(tmpdir(), "agentloop-install-"));
-let tarball;
-let packed;
-
-beforeAll(async () => {
-  const { stdout } = await run(".", "npm", [
-    "pack",
-    "--json",
-    "--foreground-scripts=false",
-    "--pack-destination",
-    root,
-  ]);
-  [packed] = JSON.parse(stdout);
-  tarball = join(root, packed.filename);
-});
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
-async function startBackends(script?) {
-  const service = Object.assign(await startService(), { memories: [{ id: "m1", fact: "It is 5." }] });
-  const provider = await startProvider("openai", script);
-  const env = {
-    AGENTLOOP_API_KEY: KEY,
-    AGENTLOOP_BASE_URL: service.url,
-    OPENAI_API_KEY: "none",
-    OPENAI_BASE_URL: provider.url,
-  };
-  return { service, provider, env };
-}
-
-async function expectChainToRun(project, command, ...args) {
-  const { service, provider, env } = await startBackends();
-  const { stdout, stderr } = await run(project, command, args, env);
-  expect([stdout, provider.requests[0].userText]).toEqual([
-    "An answer. It is 5. - It is 5.\n",
-    "- It is 5.\nWhat is the limit?",
-  ]);
-  expect(stderr).not.toContain("agentloop");
-  expect(service.turns).toMatchObject([TURN]);
-}
+const { root, packed, tarball } = inject("package");
 
 const bytesIn = (directory) =>
   readdirSync(directory, { recursive: true }).reduce((sum, name) => {
@@ -87,6 +40,17 @@ describe("the tarball", () => {
     );
     expect([added < 8e6, packed.unpackedSize < 2e6]).toEqual([true, true]);
     expect(readFileSync(join(project, "package-lock.json"), "utf8")).not.toContain("hasInstallScript");
+  });
+
+  test("passes on the licence of every package that is built into the command", () => {
+    // The command is not minified, so each module in it is headed by its path.
+    const paths = readFileSync("dist/cli.js", "utf8").matchAll(
+      /^\/\/ .*node_modules\/((?:@[^/]+\/)?[^/]+)/gm,
+    );
+    const bundled = new Set([...paths].map(([, name]) => name));
+    const headings = readFileSync("dist/bundled-licences.txt", "utf8").matchAll(/^== (\S+)/gm);
+    expect(bundled).toContain("hono");
+    expect([...headings].map(([, name]) => name)).toEqual(expect.arrayContaining([...bundled, "preact"]));
   });
 
   test("the last commit installs from a git URL as well", async () => {

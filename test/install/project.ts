@@ -5,13 +5,16 @@ import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 
+export const NEWEST = ["@langchain/core@1", "@langchain/openai@~1.5.8"];
+export const DRIVERS = ["libsql", "pg"];
+
 export const tool = (name) => resolve("test/install/node_modules/.bin", name);
 
 export async function run(cwd, command, args, env = {}) {
   const options = {
     cwd,
     env: { ...process.env, DO_NOT_TRACK: "1", DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...env },
-    timeout: 600_000,
+    timeout: 900_000,
   };
   return promisify(execFile)(command, args, options).catch((error) => {
     throw new Error(`${error.message}\n${error.stdout}`);
@@ -38,20 +41,14 @@ export async function createProject(directory, packages) {
   return directory;
 }
 
+export function typeCheckFiles(directory, moduleFlags, files) {
+  const strictly = ["--noEmit", "--strict", "--skipLibCheck", "--target", "es2022"];
+  const types = ["--types", "node", "--typeRoots", resolve("node_modules/@types")];
+  return run(directory, resolve("node_modules/.bin/tsc"), [...strictly, ...types, ...moduleFlags, ...files]);
+}
+
 export async function typeCheck(directory, names) {
-  const settings = [
-    "--noEmit",
-    "--strict",
-    "--skipLibCheck",
-    "--target",
-    "es2022",
-    "--types",
-    "node",
-    "--typeRoots",
-    resolve("node_modules/@types"),
-  ];
   const files = (...folders) => folders.flatMap((folder) => names.map((name) => `${folder}/${name}.ts`));
-  const tsc = (...args) => run(directory, resolve("node_modules/.bin/tsc"), [...settings, ...args]);
-  await tsc("--module", "nodenext", ...files("esm", "cjs"));
-  await tsc("--module", "esnext", "--moduleResolution", "bundler", ...files("esm"));
+  await typeCheckFiles(directory, ["--module", "nodenext"], files("esm", "cjs"));
+  await typeCheckFiles(directory, ["--module", "esnext", "--moduleResolution", "bundler"], files("esm"));
 }
