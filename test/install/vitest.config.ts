@@ -10,7 +10,7 @@ export default defineConfig((environment) => {
     test: {
       ...project.test,
       include: ["test/install/*.test.ts"],
-      exclude: [],
+      projects: undefined,
       globalSetup: ["test/install/pack.ts"],
       // Installs and builds use a whole core each.
       maxWorkers: 2,

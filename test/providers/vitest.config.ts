@@ -15,7 +15,7 @@ export default defineConfig((environment) => {
     test: {
       ...project.test,
       include: ["*.test.ts"],
-      exclude: [],
+      projects: undefined,
       setupFiles: [here("../support/setup.ts"), here("setup.ts")],
     },
   };
