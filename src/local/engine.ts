@@ -78,6 +78,11 @@ export class Engine {
     return request.query.trim() === "" ? [] : this.#index.search(request, report);
   }
 
+  /** For asking about many turns at once: it calls no embedder. `loosely` also gives the nearest below the cut-off. */
+  searchLexically(request: SearchRequest, options?: { loosely?: boolean }): Memory[] {
+    return this.#index.searchLexically(request, options);
+  }
+
   /** What a turn's question finds now, among the memories that its user can be given. */
   async searchAs(turn: StoredTurn, limit: number): Promise<Memory[]> {
     await this.refresh();

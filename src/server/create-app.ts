@@ -22,6 +22,10 @@ const PAGE_FILES = [
  */
 export function createApp(engine: Engine, secrets: { key: string; feedbackSecret: string }): Hono<Served> {
   const app = new Hono<Served>();
+  const withKey = requireKey(engine, secrets.key);
+  // These come first, as they have no use for the headers that protect a page.
+  app.use("/v1/*", withKey).route("/v1", protocolRoutes(engine));
+
   const [none, self] = [["'none'"], ["'self'"]];
   app.use(
     secureHeaders({
@@ -44,9 +48,7 @@ export function createApp(engine: Engine, secrets: { key: string; feedbackSecret
       await next();
     },
   );
-  for (const path of ["/v1/*", "/review/*"]) app.use(path, requireKey(engine, secrets.key));
-
-  app.route("/v1", protocolRoutes(engine));
+  app.use("/review/*", withKey);
   app.route("/review", reviewRoutes(engine));
   app.route("/feedback", feedbackRoutes(engine, secrets.feedbackSecret));
   app.get("/health", async (context) => {

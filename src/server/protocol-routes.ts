@@ -1,3 +1,4 @@
+import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
 import type { Annotation, Turn } from "../loop.js";
@@ -11,21 +12,36 @@ export function protocolRoutes(engine: Engine): Hono<Served> {
   return new Hono<Served>()
     .post("/memories/search", async (context) => {
       const { query, ...options } = await readBody<SearchRequest>(context);
-      return context.json({ memories: await engine.search(toSearchRequest(query, options)) });
+      return send(context, { memories: await engine.search(toSearchRequest(query, options)) });
     })
     .post("/turns", async (context) => {
       const body = await readBody<Turn>(context);
       // A caller over HTTP would never hear of a field that was left out, so it is refused.
       const turn = toTurn(body.question, body.agent_response, body, refuseInput);
-      return context.json(await engine.logTurn({ turn, isGivenUp: () => hasLeft(context) }));
+      return send(context, await engine.logTurn({ turn, isGivenUp: () => hasLeft(context) }));
     })
     .post("/annotations", async (context) =>
-      context.json(
+      send(
+        context,
         await engine.review.annotate(await readBody<Annotation>(context), {
           reviewer: context.get("reviewer"),
         }),
       ),
     );
+}
+
+/** Straight to the socket, since building a web `Response` costs about as much as a search. */
+function send({ env }: Context<Served>, reply: object): Response {
+  const json = JSON.stringify(reply);
+  env.outgoing
+    .writeHead(200, {
+      "Content-Type": "application/json",
+      "Content-Length": Buffer.byteLength(json),
+      "Cache-Control": "no-store",
+      "X-Content-Type-Options": "nosniff",
+    })
+    .end(json);
+  return RESPONSE_ALREADY_SENT;
 }
 
 const hasLeft = ({ env }: Context<Served>): boolean => !env.incoming.socket.writable;
