@@ -4,8 +4,13 @@ import { defineConfig, type ViteUserConfig } from "vitest/config";
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
-/** Loading LangGraph turns on AsyncLocalStorage for good. These files show that chains work without it. */
-const WITHOUT_GRAPHS = ["test/langchain/{handler,injector,logging-options}.test.ts"];
+/** These files get a process each, and go first. */
+const ISOLATED = [
+  // They show that chains work without AsyncLocalStorage, which loading LangGraph turns on for good.
+  "test/langchain/{handler,injector,logging-options}.test.ts",
+  // They are long, and would leave a core idle if they came last.
+  "test/client/{heap,process,process-giving-up}.test.ts",
+];
 
 /** The install tests need the registry and other runtimes, so they run only when asked for. */
 const install: ViteUserConfig["test"] = {
@@ -21,13 +26,13 @@ const suite: ViteUserConfig["test"] = {
   testTimeout: 300_000,
   hookTimeout: 300_000,
   projects: [
-    { extends: true, test: { name: "isolated", include: WITHOUT_GRAPHS } },
+    { extends: true, test: { name: "isolated", include: ISOLATED } },
     {
       extends: true,
       test: {
         name: "shared",
         include: ["test/**/*.test.ts"],
-        exclude: ["**/node_modules", "test/install", "test/providers", ...WITHOUT_GRAPHS],
+        exclude: ["**/node_modules", "test/install", "test/providers", ...ISOLATED],
         // Loading the libraries takes longer than most files' tests, so a worker does it once.
         isolate: false,
         setupFiles: ["test/support/shared-worker.ts"],

@@ -4,22 +4,16 @@ import { faults } from "../support/service.js";
 import { run } from "./script.js";
 
 test("a script that just ends stays for as long as its turns are accepted, then exits", async () => {
-  const script =
-    'const loop = new AgentLoop(patient); for (let n = 0; n < 120; n++) loop.logTurn("q" + n, "a");';
-  const { service, code, stderr } = await run(script, { delayMs: 10 });
+  // These turns take longer than a failing service would get. Only each request's own deadline is put off.
+  const { service, code, stderr } = await run(
+    `const timeoutMs = 1000;
+     const start = setTimeout;
+     globalThis.setTimeout = (work, ms, ...rest) => start(work, ms === timeoutMs ? patient.timeoutMs : ms, ...rest);
+     const loop = new AgentLoop({ timeoutMs });
+     for (let n = 0; n < 120; n++) loop.logTurn("q" + n, "a");`,
+    { delayMs: 300 },
+  );
   expect([service.turns.length, code, stderr]).toEqual([120, 0, ""]);
-});
-
-test("accepted turns keep an ended script alive beyond the time that a failing service gets", async () => {
-  // Each reply is a timer that is due before its request's deadline, however slowly the process runs.
-  const { stdout, code, stderr } = await run(`
-    let accepted = 0;
-    const reply = { status: 200, text: async () => JSON.stringify({ turn_id: "t" + ++accepted }) };
-    const fetch = () => new Promise((resolve) => setTimeout(resolve, 250, reply));
-    const loop = new AgentLoop({ timeoutMs: 1000, fetch });
-    for (let n = 0; n < 120; n++) loop.logTurn("q" + n, "a");
-    process.on("exit", () => console.log(accepted));`);
-  expect([stdout, code, stderr]).toEqual(["120\n", 0, ""]);
 });
 
 test("a script that ends in a short outage still delivers", async () => {

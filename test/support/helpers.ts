@@ -36,6 +36,8 @@ export async function listen(answer) {
     const text = Buffer.concat(await drain(request).catch(() => [])).toString();
     if (request.complete) await answer({ request, response, body: text ? JSON.parse(text) : undefined });
   });
+  // Otherwise a client on a slow machine may reuse a connection just as the server closes it.
+  server.keepAliveTimeout = 0;
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
     server.close().closeAllConnections();

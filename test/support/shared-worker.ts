@@ -16,3 +16,6 @@ process.setMaxListeners(0);
 
 // An earlier file may or may not have loaded LangGraph, which does this.
 AsyncLocalStorageProviderSingleton.initializeGlobalInstance(new AsyncLocalStorage());
+
+// Every child process would parse these certificates as it starts, and none has a use for them.
+delete process.env.NODE_EXTRA_CA_CERTS;
