@@ -1,25 +1,17 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { DURABLE, newDatabase, openLocal } from "../support/databases.js";
 import { annotation, scratch } from "../support/helpers.js";
-import { startCommand } from "../support/processes.js";
+import { PATIENT, startCommand } from "../support/processes.js";
 import { faults, KEY, startService } from "../support/service.js";
+import { fileWith, run } from "../transfer/command.js";
 
 const CLEAN = 'question,answer,tags\nQual é a taxa?,"5 €, “por mês”","fees, pix"\nHours?,"Nine\nto five",\n';
 const SEMICOLONS =
   'Our FAQ;;\r\n;;\r\n QUESTION ;Answer;Tags\r\nQual é a taxa?;5 €, “por mês”;fees, pix\r\n;;\r\n\r\nHours?;"Nine\r\nto five";\r\n';
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
-
-function fileWith(content, name = "faq.csv") {
-  const file = join(scratch(), name);
-  writeFileSync(file, content);
-  return file;
-}
-
-const run = (command, file, database, ...args) =>
-  startCommand([command, file, "--database", database, ...args]).ended;
 
 describe("import", () => {
   test.each(
@@ -90,8 +82,9 @@ describe("import", () => {
 
   test("--hosted sends each row, waits out a 429, and shows progress", async () => {
     const service = await startService();
-    service.faultFor = () => service.requests.length === 2 && faults.status(429, { "Retry-After": "1" });
+    service.faultFor = () => service.requests.length === 2 && faults.status(429, { "Retry-After": "0.1" });
     const { code, stderr } = await startCommand(["import", fileWith(CLEAN), "--hosted"], {
+      ...PATIENT,
       AGENTLOOP_API_KEY: KEY,
       AGENTLOOP_BASE_URL: service.url,
     }).ended;

@@ -3,13 +3,10 @@
 /** Apostrophes in front count too, so that exactly one can be taken off again. */
 const FORMULA = /^'*(\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 
+export const LINE_BREAK = /\r\n?|\n/g;
+
 export function toCell(column: string, value: unknown): string {
-  const text =
-    column === "tags"
-      ? tagsToText(value as string[])
-      : typeof value === "object"
-        ? JSON.stringify(value)
-        : String(value ?? "");
+  const text = toText(column, value);
   return FORMULA.test(text) ? `'${text}` : text;
 }
 
@@ -17,10 +14,11 @@ export function fromCell(cell: string): string {
   return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell;
 }
 
-export function tagsFromText(text: string): unknown {
-  if (/^\s*\[\s*["\]]/.test(text)) return parseOrKeep(text);
-  return text.split(/[,;|\r\n]/).flatMap((tag) => tag.trim() || []);
-}
+export const tagsFromText = (text: string): unknown => listFromText(text, /[,;|\r\n]/);
+
+/** Questions have commas of their own. Where they stand one on each line, they may have any sign. */
+export const questionsFromText = (text: string): unknown =>
+  listFromText(text, /[\r\n]/.test(text) ? /[\r\n]/ : /[;|]/);
 
 /** Text that is no JSON stays text, for validation to name. */
 export function parseOrKeep(text: string): unknown {
@@ -31,7 +29,15 @@ export function parseOrKeep(text: string): unknown {
   }
 }
 
-function tagsToText(tags: string[]): string {
-  const plain = tags.join(", ");
-  return JSON.stringify(tagsFromText(plain)) === JSON.stringify(tags) ? plain : JSON.stringify(tags);
+function listFromText(text: string, separator: RegExp): unknown {
+  if (/^\s*\[\s*["\]]/.test(text)) return parseOrKeep(text);
+  return text.split(separator).flatMap((item) => item.trim() || []);
+}
+
+function toText(column: string, value: unknown): string {
+  if (value == null) return "";
+  if (!Array.isArray(value)) return typeof value === "object" ? JSON.stringify(value) : String(value);
+  const [separator, read] = column === "tags" ? [", ", tagsFromText] : ["\n", questionsFromText];
+  const [plain, json] = [value.join(separator), JSON.stringify(value)];
+  return JSON.stringify(read(plain)) === json ? plain : json;
 }

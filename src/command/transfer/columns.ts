@@ -1,6 +1,6 @@
-import type { StoredMemory } from "../../local/records.js";
+import type { MemoryInFull } from "../../local/lookup.js";
 
-/** The columns of an export, which are all that an import reads. */
+/** The columns of an export, which are all that an import reads. Programs rely on their order: add at the end. */
 export const COLUMNS = [
   "question",
   "correction",
@@ -15,33 +15,28 @@ export const COLUMNS = [
   "source",
   "created_at",
   "updated_at",
+  "applies_to",
+  "follows",
+  "wordings",
+  "expires_at",
+  "uses",
+  "complaints",
+  "last_used_at",
+  "askers",
 ] as const;
 
 export type Column = (typeof COLUMNS)[number];
 
-/** One record of a file, or why it could not be read. */
-export type Row =
-  { line: number; fields: Partial<Record<Column, unknown>> } | { line: number; problem: string };
+/** An empty cell is null. A column that the file does not have is missing. */
+export type Fields = Partial<Record<Column, unknown>>;
 
-const OTHER_NAMES: Partial<Record<Column, string[]>> = {
-  question: ["questions", "q", "query", "pergunta"],
-  correction: ["fact", "answer", "answers", "a", "resposta"],
-  tags: ["tag"],
-  user_id: ["user"],
-};
+/** One record of a file, or why it could not be read. `place` is such as "Line 3". */
+export type Row = { place: string; fields: Fields } | { place: string; problem: string };
 
-const simplify = (name: string): string => name.toLowerCase().replace(/[^\p{L}\d]/gu, "");
+/** Written out in JSON, since an import leaves alone what a row does not mention. */
+const WHEN_MISSING = { applies_to: null, follows: [], wordings: [], expires_at: null };
 
-/** The column that each heading stands for. A column's own name wins over its other names. */
-export function columnsOf(headings: string[]): Array<Column | undefined> {
-  const given = headings.map(simplify);
-  const chosen = COLUMNS.map((column) =>
-    [simplify(column), ...(OTHER_NAMES[column] ?? [])].find((name) => given.includes(name)),
-  );
-  return given.map((name) => COLUMNS[chosen.indexOf(name)]);
-}
-
-export function toFields({ fact, ...memory }: StoredMemory): Partial<Record<Column, unknown>> {
-  const fields = { ...memory, correction: fact };
+export function toFields({ fact, ...memory }: MemoryInFull): Fields {
+  const fields = { ...WHEN_MISSING, ...memory, correction: fact };
   return Object.fromEntries(COLUMNS.map((column) => [column, fields[column]]));
 }

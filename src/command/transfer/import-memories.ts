@@ -1,28 +1,28 @@
-import { Engine } from "../../local/engine.js";
+import type { ImportCounts } from "../../local/review/import.js";
 import { messageOf } from "../../support/agent-loop-error.js";
-import { readEntries } from "./read-entries.js";
-import { sendEntries } from "./send-entries.js";
+import { withEngine } from "../command.js";
+import { dryRun } from "./dry-run.js";
+import { type ReadOptions, readFile } from "./read-file.js";
+import { sendRows } from "./send-rows.js";
+import { StagedRows } from "./staged-rows.js";
 
-interface ImportOptions {
+interface ImportOptions extends ReadOptions {
   database: string;
   hosted?: boolean;
-  encoding?: string;
+  isDryRun?: boolean;
 }
 
-export async function importMemories(
-  file: string,
-  { database, hosted, encoding }: ImportOptions,
-): Promise<void> {
+export async function importMemories(file: string, options: ImportOptions): Promise<void> {
+  const { database, hosted, isDryRun = false } = options;
   const refuse = (error: unknown): never => {
     throw new Error(`${messageOf(error)}\nNothing was imported from ${file}.`);
   };
-  const entries = await readEntries(file, encoding).catch(refuse);
-  if (hosted) return sendEntries(entries);
+  const rows = await StagedRows.from(readFile(file, options)).catch(refuse);
+  if (hosted) return sendRows(rows, isDryRun);
 
-  const engine = new Engine({ database });
-  const counts = await engine.review
-    .import(entries)
-    .catch(refuse)
-    .finally(() => engine.close());
-  console.log(`${counts.added} added, ${counts.updated} updated, ${counts.unchanged} unchanged.`);
+  const write = (): Promise<ImportCounts> =>
+    withEngine(database, (engine) => engine.review.import(rows.batches("Writing")));
+  const { added, updated, unchanged } = await (isDryRun ? dryRun(database, rows) : write()).catch(refuse);
+  const summary = `${added} added, ${updated} updated, ${unchanged} unchanged.`;
+  console.log(isDryRun ? `Dry run, so nothing was written. An import would give: ${summary}` : summary);
 }

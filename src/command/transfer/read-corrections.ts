@@ -1,13 +1,8 @@
 import type { StoredMemory } from "../../local/records.js";
+import type { PreparedRow } from "../../local/review/import-plan.js";
 import type { Annotation } from "../../loop.js";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { readEntries } from "./read-entries.js";
-
-/** The flags `--encoding` and `--columns`, as they were typed. */
-export interface ReadOptions {
-  encoding?: string;
-  columns?: string;
-}
+import { type ReadOptions, readFile } from "./read-file.js";
 
 export type FileCorrection = Pick<Annotation, "question" | "correction"> &
   Partial<
@@ -17,16 +12,17 @@ export type FileCorrection = Pick<Annotation, "question" | "correction"> &
     >
   >;
 
-/** The corrections in any file that `import` reads. If a row is bad, it throws and names each by line. */
+/** The corrections in any file that `import` reads. If a row is bad, it throws and names each by its place. */
 export async function readCorrections(file: string, options: ReadOptions = {}): Promise<FileCorrection[]> {
-  return (await readEntries(file, options.encoding)).map(({ annotation, identity, given }) => {
-    const { question, correction, user_id, tags } = annotation;
-    const agent_response = given.includes("agent_response") ? annotation.agent_response : undefined;
-    const applies_to = identity.id ? undefined : question;
-    return {
-      question,
-      correction,
-      ...withoutEmpty({ agent_response, applies_to, user_id, tags, id: identity.id }),
-    };
-  });
+  const corrections: FileCorrection[] = [];
+  for await (const row of readFile(file, options)) corrections.push(toCorrection(row));
+  return corrections;
+}
+
+function toCorrection({ memory, given, origin }: PreparedRow): FileCorrection {
+  const { question, fact, applies_to, follows, wordings, expires_at, user_id, tags } = memory;
+  const agent_response = given.includes("agent_response") ? memory.agent_response : undefined;
+  const id = origin === "sheet" ? undefined : memory.id;
+  const optional = { agent_response, applies_to, follows, wordings, expires_at, user_id, tags, id };
+  return { question, correction: fact, ...withoutEmpty(optional) };
 }

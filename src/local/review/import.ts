@@ -1,57 +1,45 @@
-import { isDeepStrictEqual } from "node:util";
-import type { Annotation } from "../../loop.js";
-import { messageOf } from "../../support/agent-loop-error.js";
-import { scopeKey } from "../keys.js";
-import type { StoredMemory } from "../records.js";
+import type { MemoryRecord, Usage } from "../records.js";
 import type { Tables } from "../store/store.js";
 import { toChange } from "./history.js";
-import { holderOfScope, saveMemory, toMemory } from "./memories.js";
+import { ImportPlan, type Outcome, type PreparedRow } from "./import-plan.js";
 
-/** One checked row of a file. */
-export interface ImportedRow {
-  line: number;
-  annotation: Annotation;
-  /** The columns that the row filled in. */
-  given: string[];
-  /** Present in rows that an export wrote. */
-  identity: Partial<Pick<StoredMemory, "id" | "source" | "created_at" | "updated_at">>;
-}
+/** Gives some of a file's rows when their turn has come, so that a large file need not fit in the heap. */
+export type ImportBatch = () => PreparedRow[];
+export type { ImportBatch as ImportedRow };
 
-export type ImportCounts = Record<"added" | "updated" | "unchanged", number>;
+export type ImportCounts = Record<Outcome["result"], number>;
 
-/** Columns whose difference alone is no change. */
-const BOOKKEEPING = ["id", "source", "created_at", "updated_at"];
-
-export async function importRows(tables: Tables, rows: ImportedRow[]): Promise<ImportCounts> {
-  const counts = { added: 0, updated: 0, unchanged: 0 };
-  for (const row of rows) counts[await importRow(tables, row)] += 1;
-  return counts;
-}
-
-async function importRow(
-  tables: Tables,
-  { line, annotation, identity, given }: ImportedRow,
-): Promise<keyof ImportCounts> {
-  const memory = toMemory(annotation);
-  const before =
-    (identity.id && (await tables.memories([identity.id]))[0]) || (await holderOfScope(tables, memory));
-  if (!before) {
-    await saveMemory(tables, undefined, { ...memory, ...identity });
-    return "added";
+export async function importRows(tables: Tables, batches: ImportBatch[]): Promise<ImportCounts> {
+  const plan = new ImportPlan(tables);
+  const usage = new Map<string, Usage>();
+  for (const batch of batches) {
+    const outcomes = await plan.decide(batch());
+    await save(tables, outcomes);
+    for (const [id, figures] of await usageToRestore(tables, outcomes)) usage.set(id, figures);
   }
-  const fields = given
-    .filter((column) => !BOOKKEEPING.includes(column))
-    .map((column) => (column === "correction" ? "fact" : column)) as Array<keyof StoredMemory>;
-  const isSame = fields.every((field) => isDeepStrictEqual(before[field], memory[field]));
-  if (isSame && scopeKey(before) === scopeKey(memory)) return "unchanged";
+  // Last, since on PostgreSQL a logged turn waits for these rows until the commit.
+  await tables.addUsage(usage);
+  return plan.counts;
+}
 
-  const saved = await saveMemory(tables, before, {
-    ...memory,
-    id: before.id,
-    created_at: before.created_at,
-  }).catch((error) => {
-    throw new Error(`Line ${line}: ${messageOf(error)}`);
-  });
-  await tables.putChanges([toChange({ action: "imported", ...saved })]);
-  return "updated";
+async function save(tables: Tables, outcomes: Outcome[]): Promise<void> {
+  const written = outcomes.filter(({ result }) => result !== "unchanged");
+  await tables.put(
+    "memories",
+    written.map(({ after }): [string, MemoryRecord] => [after.id, after]),
+  );
+  const changes = written.flatMap(({ before, after }) =>
+    before ? toChange({ action: "imported", memory_id: after.id, before, after }) : [],
+  );
+  if (changes.length > 0) await tables.putChanges(changes);
+}
+
+async function usageToRestore(tables: Tables, outcomes: Outcome[]): Promise<Array<[string, Usage]>> {
+  const used = outcomes.flatMap(
+    ({ result, row, after }): Array<[string, Usage]> =>
+      result === "added" && row.usage ? [[after.id, row.usage]] : [],
+  );
+  // A deleted memory's figures outlive it, and must not count twice when it comes back.
+  const kept = await tables.standings(used.map(([id]) => id));
+  return used.filter(([id]) => !kept.get(id)?.uses);
 }

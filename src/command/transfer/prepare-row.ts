@@ -1,0 +1,141 @@
+// Checks one row, and makes the memory that it stands for.
+import { z } from "zod/v4";
+import { scopeKey } from "../../local/keys.js";
+import type { MemoryRecord } from "../../local/records.js";
+import type { PreparedRow } from "../../local/review/import-plan.js";
+import { appliesToSchema, timeSchema, wordingsSchema } from "../../local/review/inputs.js";
+import { toMemory } from "../../local/review/memories.js";
+import { withWordings } from "../../local/review/wordings.js";
+import { toAnnotation } from "../../protocol/requests.js";
+import { tagsSchema } from "../../protocol/schemas.js";
+import { parseInput } from "../../support/parse.js";
+import { withoutEmpty } from "../../support/without-empty.js";
+import { parseOrKeep, questionsFromText, tagsFromText } from "./cells.js";
+import type { Column, Fields } from "./columns.js";
+
+const MEMORY_ID = /^mem_[\da-f]{24}$/;
+const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ](\d\d:[\d:.]+) ?(Z|[+-]\d\d:?\d\d)?)?$/;
+const COUNT = "must be a whole number, 0 or more";
+
+/** A memory cannot be without these, so an empty cell leaves them as they are. */
+const NEEDED: Column[] = ["question", "correction", "agent_response", "rating"];
+const CLEARABLE: Column[] = [
+  "tags",
+  "user_id",
+  "root_cause",
+  "reviewer",
+  "metadata",
+  "applies_to",
+  "follows",
+  "wordings",
+  "expires_at",
+];
+
+const lowerCase = (text: string): string => text.trim().toLowerCase();
+
+const FROM_TEXT: Partial<Record<Column, (text: string) => unknown>> = {
+  rating: lowerCase,
+  root_cause: lowerCase,
+  tags: tagsFromText,
+  follows: questionsFromText,
+  wordings: questionsFromText,
+  metadata: parseOrKeep,
+  askers: parseOrKeep,
+  uses: Number,
+  complaints: Number,
+  created_at: toIsoTime,
+  updated_at: toIsoTime,
+  expires_at: toIsoTime,
+  last_used_at: toIsoTime,
+};
+
+const reviewSchema = z.object({
+  applies_to: appliesToSchema,
+  follows: tagsSchema().optional(),
+  wordings: wordingsSchema.optional(),
+  expires_at: timeSchema.optional(),
+});
+
+const bookkeepingSchema = z.object({
+  source: z.coerce.string().optional(),
+  created_at: timeSchema.optional(),
+  updated_at: timeSchema.optional(),
+  askers: z.record(z.string(), z.string("must be a user's id"), "must be as the export wrote it").optional(),
+  uses: z.int(COUNT).min(0, COUNT).default(0),
+  complaints: z.int(COUNT).min(0, COUNT).default(0),
+  last_used_at: timeSchema.optional(),
+});
+
+export function prepareRow(place: string, fields: Fields): PreparedRow {
+  const id = String(fields.id).trim();
+  // A sheet's own row numbers are not our ids. Our own rows are exact, and must not be tidied.
+  const isOurs = MEMORY_ID.test(id);
+  const values = valuesOf(fields, isOurs);
+  const written = toMemory(
+    toAnnotation({
+      question: "",
+      correction: "",
+      // The protocol demands the answer that was corrected, which a FAQ does not have.
+      agent_response: "(imported)",
+      rating: "incorrect",
+      ...values,
+    }),
+  );
+  Object.assign(written, withoutEmpty(parseInput(reviewSchema, values)));
+  const given = givenIn(fields, isOurs);
+  if (!isOurs) {
+    written.applies_to ??= written.question;
+    return { place, given, origin: "sheet", ...finished(written) };
+  }
+  const { uses, complaints, last_used_at, ...kept } = parseInput(bookkeepingSchema, values);
+  return {
+    place,
+    given,
+    origin: kept.source || kept.created_at || kept.updated_at ? "export" : "edited",
+    usage: uses + complaints > 0 ? { uses, complaints, last_used_at } : undefined,
+    ...finished({ ...written, id, ...withoutEmpty(kept) }),
+  };
+}
+
+function finished(memory: MemoryRecord): Pick<PreparedRow, "memory" | "scope"> {
+  const { wordings, askers } = memory;
+  return {
+    memory: wordings || askers ? withWordings(memory, wordings ?? []) : memory,
+    scope: scopeKey(memory),
+  };
+}
+
+function valuesOf(fields: Fields, isExact: boolean): Fields {
+  const values: Fields = {};
+  for (const [column, cell] of Object.entries(fields) as Array<[Column, unknown]>) {
+    if (cell === null) continue;
+    const value = isExact ? cell : tidy(cell);
+    const read = FROM_TEXT[column];
+    values[column] = read && typeof value === "string" ? read(value) : value;
+  }
+  return values;
+}
+
+function givenIn(fields: Fields, isOurs: boolean): PreparedRow["given"] {
+  const isGiven = (column: Column): boolean => {
+    // In a sheet, an empty `applies_to` stands for the question.
+    const canBeCleared = CLEARABLE.includes(column) && (isOurs || column !== "applies_to");
+    return canBeCleared ? column in fields : fields[column] != null;
+  };
+  const columns = [...NEEDED, ...CLEARABLE].filter(isGiven);
+  return columns.map((column) => (column === "correction" ? "fact" : column)) as PreparedRow["given"];
+}
+
+function tidy(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(tidy);
+  return typeof value === "string" ? value.replace(/\r\n?/g, "\n").normalize("NFC").trim() : value;
+}
+
+/** Without a zone, it is UTC. 01/02/2026 could be either of two days, so it stays for validation to name. */
+function toIsoTime(text: string): string {
+  const [, year, month = "", day = "", time, zone = "Z"] = YEAR_FIRST.exec(text.trim()) ?? [];
+  if (!year) return text;
+  const date = `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
+  if (!time) return date;
+  return `${date}T${time.padEnd("00:00:00".length, ":00")}${zone.replace(/(\d\d)(\d\d)/, "$1:$2")}`;
+}

@@ -1,0 +1,47 @@
+import { createReadStream } from "node:fs";
+import type { Row } from "./columns.js";
+import { decodeFile, signatureOf, startOf, type Text } from "./decode-file.js";
+import { MAX_ROWS, requireRowsFit } from "./limits.js";
+import { readCsv } from "./read-csv.js";
+import { readJsonArray, readJsonLines } from "./read-json.js";
+import type { Reading } from "./table.js";
+
+const ZIP = "504b0304";
+const OLD_OFFICE = "d0cf11e0";
+const SAMPLE_LENGTH = 1_000;
+
+/** Tells a file's format by its content. It is read only once, since it may be a pipe. */
+export async function readRows(
+  file: string,
+  encoding: string | undefined,
+  reading: Reading,
+): Promise<Iterable<Row> | AsyncIterable<Row>> {
+  const chunks: Buffer[] = await createReadStream(file, { highWaterMark: 2 ** 18 }).toArray();
+  const signature = signatureOf(chunks);
+  if (signature === OLD_OFFICE)
+    throw new Error("This is an .xls workbook, or one with a password. Save the sheet as .xlsx or CSV.");
+  if (signature === ZIP) {
+    // No other command should pay for this reader.
+    const { readWorkbook } = await import("./read-workbook.js");
+    return readWorkbook(Buffer.concat(chunks), reading);
+  }
+  const text = decodeFile(chunks, encoding);
+  const start = startOf(text, SAMPLE_LENGTH).trimStart();
+  const isNamedJson = /\.(jsonl?|ndjson)$/i.test(file);
+  if ((isNamedJson ? /^\[/ : /^\[\s*\{/).test(start)) return readJsonArray(text, reading);
+  if (chunks.reduce((size, { length }) => size + length, 0) > MAX_ROWS) requireRowsFit(roughRowCount(text));
+  return isNamedJson || start.startsWith("{") ? readJsonLines(text, reading) : readCsv(text, reading);
+}
+
+/** The lines that end outside quotes and hold more than separators, so that a refusal comes quickly. */
+function roughRowCount(text: Text): number {
+  let [rows, isQuoted] = [0, false];
+  for (const piece of text()) {
+    for (const [match] of piece.matchAll(/"|[\r\n](?=[,;|\t ]*[^,;|\s])/g)) {
+      if (match === '"') isQuoted = !isQuoted;
+      else if (!isQuoted) rows += 1;
+    }
+    if (rows > MAX_ROWS) break;
+  }
+  return rows;
+}
