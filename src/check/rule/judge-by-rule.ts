@@ -45,11 +45,6 @@ function isEmpty({ pair }: Texts): boolean {
 function restatesFact(texts: Texts): boolean {
   const { pair, language, fact, answer } = texts;
   if (isSameText(pair.answer, pair.fact)) return true;
-  // "No, dogs are allowed" is not "No dogs are allowed", in any language.
-  const opening = (text: string): string | undefined => /^\p{L}+/u.exec(text.trim())?.[0].toLowerCase();
-  const isSetOff = (text: string): boolean => /^\p{L}+[,.!]/u.test(text.trim());
-  if (opening(pair.answer) === opening(pair.fact) && isSetOff(pair.answer) !== isSetOff(pair.fact))
-    return false;
   return stanceFits(texts) && restates(answer, fact, language, echoOfQuestion(texts));
 }
 

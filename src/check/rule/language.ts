@@ -15,8 +15,11 @@ export interface Reading {
   stance: "yes" | "no" | undefined;
   sentences: Sentence[];
   words: string[];
+  /** The words that end a clause. */
+  beforePause: Set<string>;
 }
 
+const PAUSE = /[,.!;:](?!\d)|[，、。！；،—–…\n]|\s-\s/;
 const SENTENCE_END = /(?<=[.!?;]\s|[。！？؟\n])/;
 const FIRST_CLAUSE = /^[\s*¡]*(\p{L}+)\**\s*(?:[,.!:;，、。！—–]|-\s|$)/u;
 /** Enough of a text to tell its language by. */
@@ -51,12 +54,12 @@ export class Language {
     const stance = (["yes", "no"] as const).find((kind) =>
       this.#vocabulary[kind].split(",").includes(firstWord.toLowerCase()),
     );
-    const sentences = text
-      .trim()
-      .slice(stance ? opening.length : 0)
+    const rest = text.trim().slice(stance ? opening.length : 0);
+    const beforePause = new Set(rest.split(PAUSE).flatMap((clause) => this.#words(clause).slice(-1)));
+    const sentences = rest
       .split(SENTENCE_END)
       .map((sentence) => ({ words: this.#words(sentence), isQuestion: /[?？؟]/.test(sentence) }));
-    return { stance, sentences, words: sentences.flatMap(({ words }) => words) };
+    return { stance, sentences, words: sentences.flatMap(({ words }) => words), beforePause };
   }
 
   /** How many of the text's different words are this language's. */

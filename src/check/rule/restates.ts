@@ -10,6 +10,7 @@ export function restates(
   language: Language,
   alsoHarmless: string[] = [],
 ): boolean {
+  if (pausesDiffer(answer, statement, language)) return false;
   const own = new Set(statement.words);
   const isAdded = (word: string): boolean => language.additions.has(word) && !own.has(word);
   const sentences = answer.sentences
@@ -26,6 +27,15 @@ export function restates(
   return [words.slice(0, start), words.slice(start + statement.words.length)]
     .flatMap((side) => withoutPhrases(side, language.courtesies))
     .every((word) => alsoHarmless.includes(word) || language.additions.has(word));
+}
+
+/** "No, dogs are allowed" is not "No dogs are allowed". In an unknown language, any first word may be that "no". */
+function pausesDiffer(answer: Reading, statement: Reading, { negations }: Language): boolean {
+  const denials = negations.flat().filter((word) => statement.words.includes(word));
+  const firstWords = statement.sentences.flatMap(({ words }) => words.slice(0, 1));
+  return [...denials, ...firstWords].some(
+    (word) => answer.beforePause.has(word) !== statement.beforePause.has(word),
+  );
 }
 
 function isSmallTalk(words: string[], { courtesies, smallTalk, additions }: Language): boolean {

@@ -8,6 +8,8 @@ const SPACED_WORD = String.raw`(?:(?!${UNSPACED})[\p{L}\p{M}])+`;
 const SYMBOL = String.raw`(?![\x60|😊🙂👍])[\p{S}%‰&@]|(?<=\p{L})#`;
 const WORD = new RegExp([UNSPACED, NUMBER, SPACED_WORD, SYMBOL].join("|"), "gu");
 
+/** Both sets start at a multiple of 16. */
+const ARABIC_DIGIT = /[\u0660-\u0669\u06f0-\u06f9]/g;
 /** Mb is not MB, and mW is not MW. */
 const CASED_UNIT = /^[kmgt][bw](ps|h)?$/i;
 /** The letter of "plan A" or "seat 12A" is no article. */
@@ -30,6 +32,7 @@ export function toWords(text: string, vocabulary: Vocabulary): string[] {
     .normalize("NFKC")
     .replaceAll("’", "'")
     .replace(/[−–]/g, "-")
+    .replace(ARABIC_DIGIT, (digit) => String(digit.charCodeAt(0) % 16))
     .replace(/(?<=\p{L})-(?=\p{L})/gu, "")
     .replace(/(?<=\d) (?=\d{3}(?!\d))/g, "");
   for (const [short, long] of CONTRACTIONS) plain = plain.replace(short, long);
