@@ -1,7 +1,10 @@
 // npm run demo -- "your question" "your correction" ["the question in other words"]
+import { ChatPromptTemplate } from "@langchain/core/prompts";
+import type { Runnable } from "@langchain/core/runnables";
 import { AgentLoopCallbackHandler, formatMemories, MemoryInjector } from "agentloop-langchain";
-import { LocalAgentLoop } from "agentloop-langchain/local";
-import { chooseModel } from "./model.js";
+import { checkCorrections } from "agentloop-langchain/check";
+import { LocalAgentLoop, type PendingTurn } from "agentloop-langchain/local";
+import { chooseModel, StandInModel } from "./model.js";
 import { prompt } from "./shop.js";
 
 const given = process.argv.slice(2);
@@ -16,34 +19,79 @@ const [
     ? `Please tell me: ${question}`
     : "How much can I send by Pix during the night?",
 ] = given;
+const farWording =
+  given.length > 0 ? "Same thing, put quite differently?" : "Are transfers capped after dark?";
 
+const heading = (text: string): void => console.log(`\n== ${text}`);
 const show = (step: string, text: string): void =>
   console.log(`${step.padEnd(16)}${text.replaceAll("\n", `\n${" ".repeat(16)}`)}`);
 
 const loop = new LocalAgentLoop();
-const injector = new MemoryInjector({
+const model = await chooseModel();
+const loggedModel = model.withConfig({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
+const showingInjector = new MemoryInjector({
   loop,
   formatMemories(memories) {
     show("Injected facts:", formatMemories(memories));
     return formatMemories(memories);
   },
 });
-const model = await chooseModel();
-const chain = injector
-  .pipe(prompt)
-  .pipe(model.withConfig({ callbacks: [new AgentLoopCallbackHandler({ loop })] }));
+const chain = showingInjector.pipe(prompt).pipe(loggedModel);
 
-async function ask(text: string): Promise<void> {
-  console.log();
+/** Resolves to the turn, as a reviewer finds it in the queue. */
+async function ask(text: string): Promise<PendingTurn | undefined> {
   show("Question:", text);
   show("Answer:", (await chain.invoke({ question: text })).text);
+  return (await loop.pendingTurns())[0];
 }
 
-await ask(question);
-for (const turn of await loop.pendingTurns()) {
-  console.log();
-  show("Review queue:", `${turn.question} -> ${turn.agent_response}`);
-  show("Correction:", correction);
-  await loop.correct(turn.turn_id, { correction });
+/** The reviewer attaches a wording that missed the fact, and clears the queue. */
+async function askAndReview(text: string, memoryId: string): Promise<void> {
+  const turn = await ask(text);
+  if (turn && (await loop.search(text)).length === 0) {
+    await loop.attach(turn.turn_id, memoryId);
+    show("Attached:", "Search missed this wording, so the reviewer attaches it to the memory.");
+    await ask(text);
+  }
+  for (const { turn_id } of await loop.pendingTurns()) await loop.dismiss(turn_id);
 }
-await ask(reworded);
+
+async function check(template: Runnable): Promise<void> {
+  const checked = new MemoryInjector({ loop }).pipe(template).pipe(loggedModel);
+  const { results, totals } = await checkCorrections({
+    loop,
+    run: (text, config) => checked.invoke({ question: text }, config),
+    // A real model puts the fact in its own words, which takes a judge to recognise.
+    judge: model instanceof StandInModel ? undefined : model,
+    wordings: true,
+  });
+  for (const result of results) show(`${result.outcome}:`, `${result.question}\n${result.reason}`);
+  show(
+    totals.held === results.length ? "Check passed:" : "Check failed:",
+    `${totals.held} of ${results.length} held.`,
+  );
+}
+
+heading("A wrong answer is corrected");
+const first = await ask(question);
+if (!first) throw new Error("The turn did not reach the review queue.");
+show("Review queue:", `${first.question} -> ${first.agent_response}`);
+show("Correction:", correction);
+const { memory_id } = await loop.correct(first.turn_id, { correction });
+
+heading("The question comes again, in other words");
+await askAndReview(reworded, String(memory_id));
+
+heading("It comes in words that search cannot connect with it");
+await askAndReview(farWording, String(memory_id));
+
+heading("The corrections are replayed as a test");
+await check(prompt);
+
+heading("Someone edits the prompt and loses its {agentloop_memories} slot");
+await check(
+  ChatPromptTemplate.fromMessages([
+    ["system", "Answer in one sentence."],
+    ["user", "{question}"],
+  ]),
+);

@@ -10,7 +10,8 @@ export class StandInModel extends SimpleChatModel {
 
   async _call(messages: BaseMessage[]): Promise<string> {
     const system = messages.find(({ type }) => type === "system")?.text ?? "";
-    return /^- (.+(\n {2}.+)*)/m.exec(system)?.[1] ?? "As far as I know, no special rule applies.";
+    const fact = /^- (?:Question: .*\n {2}Answer: )?(.+(\n {2}.+)*)/m.exec(system)?.[1];
+    return fact ?? "As far as I know, no special rule applies.";
   }
 
   override bindTools(): this {
