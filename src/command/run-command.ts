@@ -1,4 +1,5 @@
 import { messageOf } from "../support/agent-loop-error.js";
+import { checkCommand } from "./check/command.js";
 import type { Command } from "./command.js";
 import { eraseUserCommand } from "./erase-user.js";
 import { keysCommand } from "./keys.js";
@@ -9,6 +10,7 @@ const COMMANDS = new Map<string | undefined, Command>([
   ["serve", serveCommand],
   ["import", importCommand],
   ["export", exportCommand],
+  ["check", checkCommand],
   ["keys", keysCommand],
   ["erase-user", eraseUserCommand],
 ]);
