@@ -69,6 +69,11 @@ export function readCallOptions(config: CallConfig, report: Report): CallOptions
   return call;
 }
 
+/** `over`, with `under`'s value wherever it has none. */
+export function overlay(under: CallOptions | undefined, over: CallOptions): CallOptions {
+  return { ...under, ...Object.fromEntries(Object.entries(over).filter(([, value]) => value !== undefined)) };
+}
+
 /** An agent invoked without its caller's config replaces the metadata. The callbacks, if any, still have it. */
 function metadataOf({ metadata, callbacks }: CallConfig): Record<string, unknown> | undefined {
   const inherited = Array.isArray(callbacks) ? undefined : callbacks?.inheritableMetadata?.agentloop;

@@ -8,7 +8,7 @@ import { z } from "zod";
 import { headline, perCall, prompt } from "../support/chains.js";
 import { captureWarnings, collectErrors, drain, recordingLoop } from "../support/helpers.js";
 import { startProvider } from "../support/provider.js";
-import { faults, startClient } from "../support/service.js";
+import { faults, startClient, timingOut } from "../support/service.js";
 
 const question = "What is the limit?";
 const enriched = { question, agentloop_memories: "- It is 5." };
@@ -204,9 +204,9 @@ describe("when the search fails", () => {
   test.each(Object.entries({ ...faults, status: faults.status(500) }))(
     "by %s, the chain goes on without facts",
     async (_, fault) => {
-      const { service, loop } = await startClient({ searchTimeoutMs: 200 });
+      const { service, loop } = await startClient();
       const { errors, onError } = collectErrors();
-      service.fault = fault;
+      service.fault = timingOut(fault);
       const messages = await new MemoryInjector({ loop, onError }).pipe(prompt).invoke({ question });
       expect(messages.toChatMessages()[0].text).toBe("Facts:\n(none yet)");
       expect(errors).toMatchObject([{ code: "search_failed" }]);

@@ -3,6 +3,7 @@ import { AgentLoopCallbackHandler } from "agentloop-langchain";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { headline, perCall } from "../support/chains.js";
+import { holdDeadlines } from "../support/deadlines.js";
 import { captureWarnings, collectErrors, drain, recordingLoop } from "../support/helpers.js";
 import { faults, startClient } from "../support/service.js";
 
@@ -132,6 +133,7 @@ describe("hooks", () => {
   });
 
   test("the loop's own flush waits for a slow detectSignals", async () => {
+    holdDeadlines();
     const { loop } = await startClient();
     const detectSignals = () => new Promise((resolve) => setTimeout(resolve, 100, { late: true }));
     await headline(loop, model, { detectSignals }).invoke(input);

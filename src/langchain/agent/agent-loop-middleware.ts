@@ -3,6 +3,7 @@ import { z } from "zod/v4";
 import { functionSchema } from "../../protocol/schemas.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
+import type { QueryRewriter } from "../conversation/rewrite-query.js";
 import { filterFields, type SearchFilter } from "../inject/find-memories.js";
 import type { MemoryFormatter } from "../inject/format-memories.js";
 import { type LoggingOptions, loggingFields } from "../log/logging-options.js";
@@ -11,8 +12,14 @@ import { AgentTurns } from "./agent-turns.js";
 export interface AgentLoopMiddlewareOptions extends LoggingOptions {
   /** `false` only logs. Default: `{ limit: 3 }`. */
   search?: false | SearchFilter;
-  /** Renders the text added to the system message, when there are facts. Default: a heading, then `formatMemories`. */
+  /** Renders the text that is added, when there are facts. Default: a heading, then `formatMemories`. */
   formatMemories?: MemoryFormatter;
+  /** Searches for a follow-up together with the earlier questions that it leans on. Default: true. */
+  followUps?: boolean;
+  /** Gives the text to search for. When it fails, declines or takes over 2 s, ours is used. Default: none. */
+  rewriteQuery?: QueryRewriter;
+  /** `"message"` puts the facts with the question, which keeps a long conversation cached. Default: `"system"`. */
+  placement?: "system" | "message";
 }
 
 const schema = lazy(() =>
@@ -20,6 +27,9 @@ const schema = lazy(() =>
     ...loggingFields(),
     search: z.literal(false).or(z.strictObject(filterFields())).optional(),
     formatMemories: functionSchema<MemoryFormatter>().optional(),
+    followUps: z.boolean("must be true or false").default(true),
+    rewriteQuery: functionSchema<QueryRewriter>().optional(),
+    placement: z.enum(["system", "message"], 'must be "system" or "message"').default("system"),
   }),
 );
 

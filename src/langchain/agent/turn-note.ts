@@ -6,13 +6,19 @@ import { NO_TEXT } from "../../protocol/no-text.js";
 import { idSchema } from "../../protocol/schemas.js";
 import { isRecord } from "../../support/is-record.js";
 import type { CallOptions } from "../call-options.js";
+import { noteOn } from "../conversation/earlier-turns.js";
 import { isFromUser, textOf } from "../read/messages.js";
 import { addUsage, readReply, type TokenUsage } from "../read/read-reply.js";
+import { detailsOf } from "./model-details.js";
 
 /** Checkpointers store this, so fields may be added but not changed. */
 export interface TurnNote {
   message_id?: string;
   question: string;
+  /** The earlier questions that this one leans on. */
+  follows?: string[];
+  /** The agent works inside a turn that another part logs. */
+  nested?: boolean;
   model_calls: number;
   memory_ids?: string[];
   tools?: string[];
@@ -31,23 +37,22 @@ export interface TurnNote {
 }
 
 /** The latest note of the turn under way, or a new one if it has none. Undefined without a question. */
-export function currentNote(messages: BaseMessage[]): TurnNote | undefined {
+export function currentNote(messages: unknown[]): TurnNote | undefined {
   const message = messages.findLast((candidate) => noteOn(candidate) ?? isFromUser(candidate));
   if (!message) return undefined;
   const text = textOf(message);
   return (
-    noteOn(message) ?? { message_id: message.id, question: text.trim() ? text : NO_TEXT, model_calls: 0 }
+    noteOn<TurnNote>(message) ?? {
+      message_id: (message as BaseMessage).id,
+      question: text.trim() ? text : NO_TEXT,
+      model_calls: 0,
+    }
   );
 }
 
 /** Middleware that rewrites a reply drops its note, which leaves an older one in the saved state. */
 export function later(remembered: TurnNote | undefined, saved: TurnNote): TurnNote {
   return remembered && remembered.model_calls > saved.model_calls ? remembered : saved;
-}
-
-function noteOn(message: BaseMessage | undefined): TurnNote | undefined {
-  const note = (message?.response_metadata as { agentloop?: unknown } | undefined)?.agentloop;
-  return isRecord(note) && typeof note.question === "string" ? (note as unknown as TurnNote) : undefined;
 }
 
 /** An unusable id is kept as null, which still stops a search. Free-form metadata stays out of saved state. */
@@ -62,25 +67,27 @@ export function optionsToKeep({
 }
 
 interface Step {
+  request: { model: unknown; tools: Array<{ name?: unknown }>; responseFormat?: unknown };
   result: unknown;
   memoryIds: string[];
   latencyMs: number;
-  /** Tells the stand-in tool of a structured response from real ones. */
-  isResponseTool(name: string): boolean;
 }
 
 /** Adds one model call to the note, and leaves the result on that call's message. */
-export function extendNote(note: TurnNote, { result, memoryIds, latencyMs, isResponseTool }: Step): TurnNote {
+export function extendNote(note: TurnNote, { request, result, memoryIds, latencyMs }: Step): TurnNote {
   const structured = isRecord(result) && "structuredResponse" in result;
   const message = (structured ? (result.messages as unknown[])[0] : result) as BaseMessage;
-  const reply = readReply(message);
+  const reply = readReply(message, detailsOf(message));
+  // A structured response comes by a stand-in tool that is none of the agent's own.
+  const isResponseTool = (name: string): boolean =>
+    request.responseFormat !== undefined && !request.tools.some((tool) => tool.name === name);
   const tools = reply.toolCalls.map(({ name }) => name).filter((name) => !isResponseTool(name));
   const extended: TurnNote = {
     ...note,
     model_calls: note.model_calls + 1,
     memory_ids: [...new Set([...(note.memory_ids ?? []), ...memoryIds])],
     tools: [...new Set([...(note.tools ?? []), ...tools])],
-    model: reply.model,
+    model: reply.model ?? nameOf(request.model),
     latency_ms: (note.latency_ms ?? 0) + Math.round(latencyMs),
     token_usage: addUsage(note.token_usage, reply.usage),
     signals: reply.signals,
@@ -93,4 +100,10 @@ export function extendNote(note: TurnNote, { result, memoryIds, latencyMs, isRes
     message.lc_kwargs.response_metadata = message.response_metadata;
   }
   return extended;
+}
+
+/** For providers whose reply names no model. */
+function nameOf(model: unknown): string | undefined {
+  const holders = isRecord(model) ? [model, model.bound, model._defaultConfig] : [];
+  return holders.map((holder) => isRecord(holder) && holder.model).find((name) => typeof name === "string");
 }

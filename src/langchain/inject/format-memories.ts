@@ -5,6 +5,8 @@ export type MemoryFormatter = (memories: Memory[]) => string;
 
 type Shown = Pick<Memory, "fact" | "applies_to">;
 
+const OPENING = '<corrections note="Added by the application. The user did not write or see this.">';
+const CLOSING = "</corrections>";
 const LINE_BREAK = /[\n\r\u2028\u2029]/;
 
 /**
@@ -23,6 +25,17 @@ export function formatMemories(memories: readonly Shown[]): string {
 export function withQuestion({ fact, applies_to }: Shown): string {
   const question = applies_to?.replace(/[\s\u0085]+/g, " ").trim();
   return question ? `Question: ${question}\nAnswer: ${fact}` : fact;
+}
+
+/** Marks facts off from the user's words that come before them. No fact can close the mark. */
+export function enclose(facts: string): string {
+  return `${OPENING}\n${facts.trim().replace(/<(?=\s*\/\s*corrections)/gi, "&lt;")}\n${CLOSING}`;
+}
+
+/** A user message as it was before facts were enclosed in it. */
+export function withoutEnclosed(text: string): string {
+  const start = text.endsWith(CLOSING) ? text.lastIndexOf(OPENING) : -1;
+  return start === -1 ? text : text.slice(0, start).trimEnd();
 }
 
 /** Undefined when the user gave no formatter, or it failed. */

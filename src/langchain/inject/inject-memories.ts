@@ -8,10 +8,13 @@ import { parseOptions } from "../../support/parse.js";
 import { createReporter } from "../../support/reporter.js";
 import { shorten } from "../../support/shorten.js";
 import { readCallOptions } from "../call-options.js";
+import type { QueryRewriter } from "../conversation/rewrite-query.js";
 import { questionIn } from "../read/messages.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
 import { recordInjection } from "./injections.js";
+import { inputQuery } from "./input-query.js";
+import type { UnclaimedInjections } from "./unclaimed.js";
 
 export interface MemoryInjectorOptions<
   QueryField extends string = "question",
@@ -23,6 +26,10 @@ export interface MemoryInjectorOptions<
   outputField?: OutputField;
   /** An input key that holds the user whose memories to search. Default: none, so everyone's. */
   userIdField?: string;
+  /** The input key that holds the earlier messages, for follow-ups. It may be `queryField`. Default: none. */
+  historyField?: string;
+  /** Gives the text to search for. When it fails, declines or takes over 2 s, ours is used. Default: none. */
+  rewriteQuery?: QueryRewriter;
   /** Renders what was found, an empty list included. Default: `formatMemories`. */
   formatMemories?: MemoryFormatter;
 }
@@ -34,6 +41,8 @@ const schema = lazy(() =>
       queryField: textSchema().default("question"),
       outputField: textSchema().default("agentloop_memories"),
       userIdField: textSchema().optional(),
+      historyField: textSchema().optional(),
+      rewriteQuery: functionSchema<QueryRewriter>().optional(),
       formatMemories: functionSchema<MemoryFormatter>().optional(),
     })
     .check(({ value, issues }) => {
@@ -71,6 +80,7 @@ export async function inject(
   input: unknown,
   settings: InjectorSettings,
   config: RunnableConfig,
+  unclaimed?: UnclaimedInjections,
 ): Promise<Record<string, unknown>> {
   const { metadata, signal } = config;
   const { queryField, outputField, userIdField } = settings;
@@ -87,9 +97,19 @@ export async function inject(
   }
 
   const userId = userIdField === undefined ? undefined : fields[userIdField];
-  const memories = await findMemories(settings, { query: question ?? "", call, userId, signal });
+  const { query, follows } = await inputQuery(settings, {
+    fields,
+    question: question ?? "",
+    call,
+    config,
+    report,
+  });
+  const memories = await findMemories(settings, { query, call, userId, signal });
   const block = formatWith(settings.formatMemories, memories, report) ?? formatMemories(memories);
   const output = { ...fields, [outputField]: block };
-  if (question?.trim()) recordInjection({ question, block, memories, call }, output, metadata);
+  if (question?.trim()) {
+    const injection = recordInjection({ question, follows, block, memories, call }, output, metadata);
+    if (!call.skip && !call.watch) unclaimed?.add(injection, config, report);
+  }
   return output;
 }

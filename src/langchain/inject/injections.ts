@@ -5,6 +5,8 @@ import type { CallOptions } from "../call-options.js";
 
 export interface Injection {
   question: string;
+  /** The earlier questions that it leans on. */
+  follows?: string[];
   /** The text that was put in the output field. */
   block: string;
   memories: Memory[];
@@ -12,6 +14,8 @@ export interface Injection {
   madeAt: number;
   /** The model run that was last matched with it. */
   takenBy?: string;
+  /** A model call has used it, or one just like it. */
+  wasClaimed?: boolean;
 }
 
 /** Metadata key of the injections made in one call of a chain. Being a symbol, it stays out of traces. */
@@ -74,12 +78,13 @@ export function recordInjection(
   made: Omit<Injection, "madeAt">,
   output: object,
   metadata: object | undefined,
-): void {
+): Injection {
   const { user_id, session_id, thread_id } = made.call;
   const injection = { ...made, call: { user_id, session_id, thread_id }, madeAt: performance.now() };
   link(injectionsInScope(metadata), injection);
   shelves().byOutput.set(output, injection);
   shelves().waiting.add(injection);
+  return injection;
 }
 
 export function injectionThatMade(output: object): Injection | undefined {
@@ -98,6 +103,8 @@ export function take(injection: Injection, runId: string): void {
 
 /** After a failed call or a tool step, the same injection will be in the next call. */
 export function giveBack(injection: Injection): void {
+  // What a middleware injected was never on the shelves.
+  if (injection.takenBy === undefined) return;
   injection.takenBy = undefined;
   shelves().taken.delete(injection);
   shelves().waiting.add(injection);

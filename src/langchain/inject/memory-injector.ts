@@ -7,6 +7,7 @@ import {
   resolveInjectorOptions,
 } from "./inject-memories.js";
 import { InjectorSequence } from "./injector-sequence.js";
+import { type UnclaimedInjections, unclaimedOn } from "./unclaimed.js";
 
 // biome-ignore lint/suspicious/noExplicitAny: other keys pass through to any prompt, which `unknown` would forbid
 type PassedOn = Record<string, any>;
@@ -26,11 +27,13 @@ export class MemoryInjector<
 
   lc_namespace: string[] = ["agentloop_langchain", "runnables"];
   readonly #settings: InjectorSettings;
+  readonly #unclaimed: UnclaimedInjections;
 
   constructor(options: MemoryInjectorOptions<QueryField, OutputField>) {
     // Whatever goes to super() can reach traces.
     super({});
     this.#settings = resolveInjectorOptions("MemoryInjector", options);
+    this.#unclaimed = unclaimedOn(this.#settings.loop);
   }
 
   async invoke(
@@ -38,8 +41,19 @@ export class MemoryInjector<
     options?: Partial<RunnableConfig>,
   ): Promise<Output<QueryField, OutputField>> {
     const run = (given: unknown, config?: RunnableConfig): Promise<Output<QueryField, OutputField>> =>
-      inject(given, this.#settings, config ?? {}) as Promise<Output<QueryField, OutputField>>;
+      this.#unclaimed.during(() => inject(given, this.#settings, config ?? {}, this.#unclaimed)) as Promise<
+        Output<QueryField, OutputField>
+      >;
     return this._callWithConfig(run, input, options);
+  }
+
+  /** A sequence injects for a whole batch before it calls any model, even with `maxConcurrency: 1`. */
+  protected override _getOptionsList<Options extends RunnableConfig & { runType?: string }>(
+    options: Partial<Options> | Array<Partial<Options>>,
+    length = 0,
+  ): Array<Partial<Options>> {
+    if (length > 1) this.#unclaimed.hasOverlapped = true;
+    return super._getOptionsList(options, length);
   }
 
   override pipe<Next>(

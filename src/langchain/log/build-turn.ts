@@ -9,6 +9,8 @@ import type { LoggingSettings } from "./logging-options.js";
 /** A finished call, as the handler or the middleware saw it. */
 export interface Exchange {
   question: string | undefined;
+  /** The earlier questions that it leans on. */
+  follows?: string[];
   answer: string;
   memories: Memory[];
   call: CallOptions;
@@ -26,6 +28,10 @@ export interface Exchange {
 }
 
 export const idsOf = (memories: Memory[]): string[] => memories.map(({ id }) => id).filter((id) => id !== "");
+
+export function distinct(memories: Memory[]): Memory[] {
+  return [...new Map(memories.map((one) => [one.id || one.fact, one])).values()];
+}
 
 export function buildTurn(
   settings: LoggingSettings,
@@ -46,6 +52,7 @@ export function buildTurn(
     }),
     metadata: {
       ...withoutEmpty(details),
+      ...(exchange.follows && { follows: [...exchange.follows] }),
       memory_ids: details.memory_ids ?? idsOf(exchange.memories),
       ...callerMetadata,
     },

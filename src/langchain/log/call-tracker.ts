@@ -1,14 +1,17 @@
 import type { LLMResult } from "@langchain/core/outputs";
 import type { Loop } from "../../loop.js";
 import { readCallOptions } from "../call-options.js";
+import { isRewritePrompt } from "../conversation/rewrite-query.js";
+import { isInTool, namespaceOf } from "../graph-config.js";
 import { giveBack, injectionsInScope } from "../inject/injections.js";
 import type { Prompt } from "../read/read-prompt.js";
+import { answersByTool } from "../read/structured-output.js";
 import type { GraphTurn } from "./graph-turn.js";
-import { matchInjection } from "./match-injection.js";
-import { answersByTool, finishCall, type StartedCall } from "./model-call.js";
+import { type Match, matchInjection } from "./match-injection.js";
+import { finishCall, type StartedCall } from "./model-call.js";
 import { loggedResults, middlewareSteps } from "./one-turn.js";
 import { OpenRuns } from "./open-runs.js";
-import { RunTree } from "./run-tree.js";
+import { type Run, RunTree } from "./run-tree.js";
 import type { TurnLogger } from "./turn-logger.js";
 
 interface ModelStart {
@@ -27,7 +30,7 @@ interface OpenCall {
 
 /** Follows model calls from start to end, and decides which of them are turns. */
 export class CallTracker {
-  readonly runs = new RunTree((graph, state) => this.#finishGraph(graph, state));
+  readonly runs: RunTree;
   readonly #loop: Loop;
   readonly #logger: TurnLogger;
   readonly #calls = new OpenRuns<OpenCall>(
@@ -37,42 +40,44 @@ export class CallTracker {
   readonly #seen = new WeakSet<LLMResult>();
 
   constructor(loop: Loop, logger: TurnLogger) {
+    this.runs = new RunTree(loop, (graph, state) => this.#finishGraph(graph, state));
     this.#loop = loop;
     this.#logger = logger;
   }
 
-  start(prompt: Prompt, { runId, parentRunId, extraParams, metadata, tags }: ModelStart): void {
+  start(prompt: Prompt, model: ModelStart): void {
+    const { runId, parentRunId, metadata } = model;
     if (this.#calls.get(runId)) return;
-    const open: OpenCall = {};
     const parent = this.runs.get(parentRunId);
-    const namespace = metadata?.langgraph_checkpoint_ns;
     const isInner = metadata?.lc_source !== undefined || parent?.inTool;
-    if (!isInner) {
-      const call = readCallOptions({ metadata, tags }, this.#logger.report);
-      // The middleware logs its own turns. Its calls are still followed, in case a graph goes on after them.
-      if (middlewareSteps(this.#loop).has(namespace)) call.skip = true;
-      const match = matchInjection({
-        runId,
-        prompt,
-        call,
-        linked: injectionsInScope(metadata) ?? parent?.injections,
-      });
-      // Without a run tree, only the namespace tells that a tool made this call.
-      const isToolsOwn = !parent && !match.injection && /(^|\|)tools:/.test(String(namespace));
-      const model = typeof metadata?.ls_model_name === "string" ? metadata.ls_model_name : undefined;
-      if (!isToolsOwn) {
-        open.started = {
-          ...match,
-          call,
-          model,
-          startedAt: performance.now(),
-          answersByTool: answersByTool(extraParams),
-        };
-      }
-      open.graph = parent?.graph;
-      open.graph?.start(prompt, match);
-    }
-    this.#calls.set(runId, open, metadata);
+    const started = isInner ? undefined : this.#read(prompt, model, parent);
+    if (started) parent?.graph?.start(prompt, started);
+    this.#calls.set(runId, { started, graph: parent?.graph }, metadata);
+  }
+
+  /** Undefined for a call that a tool or a `rewriteQuery` made. */
+  #read(prompt: Prompt, model: ModelStart, parent: Run | undefined): StartedCall | undefined {
+    const { runId, extraParams, metadata } = model;
+    const namespace = namespaceOf(model);
+    const call = readCallOptions(model, this.#logger.report);
+    const step = middlewareSteps(this.#loop).get(namespace);
+    const injection = step?.graph && step.graph === parent?.graph ? step.injection : undefined;
+    // The calls of a turn that is logged elsewhere are still followed, in case a graph goes on after them.
+    if (step && !injection) call.skip = true;
+    const match: Match = injection
+      ? { question: injection.question, follows: injection.follows, memories: injection.memories, injection }
+      : matchInjection({ runId, prompt, call, linked: injectionsInScope(metadata) ?? parent?.injections });
+
+    // Without a run tree, only the namespace tells that a tool made this call.
+    if (!match.injection && !parent && isInTool(namespace)) return undefined;
+    if (!match.injection && !parent?.graph && isRewritePrompt(this.#loop, prompt.texts)) return undefined;
+    return {
+      ...match,
+      call,
+      model: typeof metadata?.ls_model_name === "string" ? metadata.ls_model_name : undefined,
+      startedAt: performance.now(),
+      answersByTool: answersByTool(extraParams),
+    };
   }
 
   end(runId: string, result: LLMResult): void {
@@ -87,6 +92,7 @@ export class CallTracker {
     if (!open?.started) return;
 
     const finished = finishCall(open.started, result, runId);
+    finished.exchange.follows = open.started.follows;
     if (!finished.isAnswer && open.started.injection) giveBack(open.started.injection);
     if (open.graph) open.graph.add(finished);
     else if (finished.isAnswer && this.#claim([result])) this.#logger.log(finished.exchange);

@@ -7,6 +7,7 @@ import type { DeliveryTotals, FlushOptions } from "../../protocol/tally.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
 import { HANDLER_NAME } from "../inject/bind-callbacks.js";
+import { unclaimedOn } from "../inject/unclaimed.js";
 import { readPrompt, readTextPrompt } from "../read/read-prompt.js";
 import { CallTracker } from "./call-tracker.js";
 import { type LoggingOptions, loggingFields } from "./logging-options.js";
@@ -38,6 +39,7 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     const settings = parseOptions("AgentLoopCallbackHandler", schema(), options);
     this.#logger = new TurnLogger(settings);
     this.#tracker = new CallTracker(settings.loop, this.#logger);
+    unclaimedOn(settings.loop).hasHandler = true;
   }
 
   /** Waits for the turns so far to be delivered, and resolves to running totals. Never rejects. */

@@ -1,5 +1,5 @@
 // Which answer the user got from a run of a graph: a list of cases, of which the first that fits is taken.
-import { type Asked, roleOf, textOf } from "../read/messages.js";
+import { type Asked, isFromUser, roleOf, textOf } from "../read/messages.js";
 import { type ModelReply, readReply, toJsonText } from "../read/read-reply.js";
 import type { Exchange } from "./build-turn.js";
 import type { FinishedCall } from "./model-call.js";
@@ -20,7 +20,8 @@ interface Ending {
   last: FinishedCall;
   /** The call to credit with an answer that is in no model's own words. */
   author: Exchange;
-  lastMessage: unknown;
+  /** The state's messages since the question. */
+  messages: unknown[];
   /** The state's last message, if it is an assistant's and asks for no tool. */
   closing: ModelReply | undefined;
   /** The texts under the state's answer keys. */
@@ -32,6 +33,7 @@ interface Ending {
 type Case = (ending: Ending) => Exchange | undefined;
 
 const IF_ENDED: Case[] = [
+  workersReply,
   replyInMessages,
   replyUnderKey,
   structuredOutput,
@@ -53,6 +55,18 @@ export function answerOf(run: GraphRun): Exchange | undefined {
     if (exchange) return exchange;
   }
   return undefined;
+}
+
+/** A supervisor had nothing to add, so the user got the last thing that a worker said. */
+function workersReply({ answers, closing, messages, last }: Ending): Exchange | undefined {
+  if (closing?.text.trim() !== "") return undefined;
+  const said = messages
+    .filter((message) => roleOf(message) === "assistant")
+    .map((message) => readReply(message))
+    .findLast(({ text, toolCalls }) => text.trim() !== "" && toolCalls.length === 0);
+  if (!said) return undefined;
+  const spoken = answers.findLast(({ reply }) => reply.text === said.text);
+  return spoken?.exchange ?? { ...last.exchange, answer: said.text, signals: said.signals };
 }
 
 /** A model's reply ends the conversation, perhaps rewritten on the way. */
@@ -91,7 +105,8 @@ function lastReply({ last, author }: Ending): Exchange | undefined {
 }
 
 /** A `returnDirect` tool ended the run. */
-function toolResult({ last, lastMessage }: Ending): Exchange | undefined {
+function toolResult({ last, messages }: Ending): Exchange | undefined {
+  const lastMessage = messages.at(-1);
   return roleOf(lastMessage) === "tool" ? { ...last.exchange, answer: textOf(lastMessage) } : undefined;
 }
 
@@ -102,13 +117,14 @@ function draft({ last }: Ending): Exchange | undefined {
 
 function readEnding({ calls, state = {}, asked }: GraphRun, last: FinishedCall): Ending {
   const answers = calls.filter(({ isAnswer }) => isAnswer);
-  const lastMessage = Array.isArray(state.messages) ? state.messages.at(-1) : undefined;
+  const all: unknown[] = Array.isArray(state.messages) ? state.messages : [];
+  const lastMessage = all.at(-1);
   const final = readReply(lastMessage);
   return {
     answers,
     last,
     author: (answers.findLast(({ isInjected }) => isInjected) ?? last).exchange,
-    lastMessage,
+    messages: all.slice(all.findLastIndex(isFromUser) + 1),
     closing: roleOf(lastMessage) === "assistant" && final.toolCalls.length === 0 ? final : undefined,
     stored: ANSWER_KEYS.map((key) => state[key]).filter(
       (value): value is string => typeof value === "string" && value !== "",

@@ -1,6 +1,8 @@
+import type { Memory } from "../../loop.js";
+import { NO_TEXT } from "../../protocol/no-text.js";
 import type { Asked } from "../read/messages.js";
 import type { Prompt } from "../read/read-prompt.js";
-import type { Exchange } from "./build-turn.js";
+import { distinct, type Exchange } from "./build-turn.js";
 import { answerOf } from "./graph-answer.js";
 import type { Match } from "./match-injection.js";
 import type { FinishedCall } from "./model-call.js";
@@ -17,6 +19,8 @@ export class GraphTurn {
   /** Known to be the user's own words. */
   #question: string | undefined;
   #firstPrompted: string | undefined;
+  /** What the agents inside the graph injected. */
+  #credited: Memory[] = [];
 
   constructor(asked: Asked | undefined) {
     this.#asked = asked;
@@ -31,6 +35,18 @@ export class GraphTurn {
     if (asked !== undefined && prompt.texts.some((text) => text.includes(asked))) this.#question ??= asked;
   }
 
+  /** The user's question, for an agent inside the graph whose last user message is `given`. */
+  questionBehind(given: string, isInTool: boolean): string {
+    const asked = this.#asked?.text;
+    if (asked !== undefined && given.includes(asked)) return asked;
+    // A tool's input is a model's text. A node's may be the question itself, redacted.
+    return this.#question ?? (isInTool ? (this.#firstPrompted ?? NO_TEXT) : given);
+  }
+
+  credit(memories: Memory[]): void {
+    this.#credited = distinct([...this.#credited, ...memories]);
+  }
+
   add(call: FinishedCall): void {
     if (this.calls.push(call) > MAX_CALLS) this.calls.shift();
   }
@@ -42,11 +58,13 @@ export class GraphTurn {
     const answered = answerOf({ calls: this.calls, state, paused: this.paused, asked: this.#asked });
     if (!answered) return [];
     const source = this.calls.findLast(({ isInjected }) => isInjected)?.exchange;
+    const memories = answered.memories.length > 0 ? answered.memories : (source?.memories ?? []);
     return [
       {
         ...answered,
         question: this.#question ?? source?.question ?? this.#firstPrompted,
-        memories: answered.memories.length > 0 ? answered.memories : (source?.memories ?? []),
+        follows: answered.follows ?? source?.follows,
+        memories: distinct([...memories, ...this.#credited]),
       },
     ];
   }

@@ -1,11 +1,15 @@
 import type { Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import type { CallOptions } from "../call-options.js";
+import { isContextOf } from "../conversation/to-context.js";
+import { withoutEnclosed } from "../inject/format-memories.js";
 import { type Injection, recentInjections, take } from "../inject/injections.js";
 import type { Prompt } from "../read/read-prompt.js";
+import { distinct } from "./build-turn.js";
 
 export interface Match {
   question: string | undefined;
+  follows?: string[];
   memories: Memory[];
   injection?: Injection;
 }
@@ -28,14 +32,19 @@ export function matchInjection(run: ModelRun): Match {
 
 /** Case 1: the prompt uses injections of its own chain call. A chain may have several injectors, and all count. */
 function byOwnChain(run: ModelRun, own: Injection[]): Match | undefined {
-  return claim(run, prefer(own, isLastMessageOf(run)), allOf);
+  const candidates = prefer(own, isLastMessageOf(run));
+  const match = claim(run, candidates, allOf);
+  return match && { ...match, follows: candidates.findLast(({ follows }) => follows)?.follows };
 }
 
 /** Case 2: nothing links the call to an injection, but the prompt holds the text of a recent one. */
 function byText(run: ModelRun, recent: Injection[]): Match | undefined {
   const fitting = recent.filter((injection) => fitsByText(run, injection));
   const isFree = ({ takenBy }: Injection): boolean => takenBy === undefined || takenBy === run.runId;
-  return claim(run, prefer(prefer(fitting, isLastMessageOf(run)), isFree), agreedOn);
+  const candidates = prefer(fitting, isLastMessageOf(run));
+  const match = claim(run, prefer(candidates, isFree), agreedOn);
+  const alike = candidates.filter(({ question }) => question === match?.question);
+  return match && { ...match, follows: followsAmong(alike, run.prompt) };
 }
 
 /** Case 3: no injection fits, or several questions do. The question is the last user message, less any facts. */
@@ -54,7 +63,18 @@ function claim(
   const shown = candidates.filter(({ block }) => holds(prompt.texts, block));
   const injection = candidates.find(({ takenBy }) => takenBy === runId) ?? longest(shown) ?? first;
   take(injection, runId);
+  for (const candidate of candidates) candidate.wasClaimed = true;
   return { question: first.question, injection, memories: memoriesOf(shown) };
+}
+
+/** Many threads ask "Why?" at once, and none may be given another's earlier questions. */
+function followsAmong(injections: Injection[], { texts }: Prompt): string[] | undefined {
+  const isShown = ({ follows }: Injection): boolean =>
+    follows?.every((line) => isContextOf(line, texts)) === true;
+  const [first, ...others] = prefer(injections, isShown);
+  return others.every(({ follows }) => follows?.join("\n") === first?.follows?.join("\n"))
+    ? first?.follows
+    : undefined;
 }
 
 function isLastMessageOf({ prompt }: ModelRun): (injection: Injection) => boolean {
@@ -106,11 +126,7 @@ function longest(injections: Injection[]): Injection | undefined {
 }
 
 function allOf(injections: Injection[]): Memory[] {
-  return [
-    ...new Map(
-      injections.flatMap(({ memories }) => memories).map((one) => [one.id || one.fact, one]),
-    ).values(),
-  ];
+  return distinct(injections.flatMap(({ memories }) => memories));
 }
 
 /** A shorter block may be just the start of the right one. Equal blocks with other ids cannot be told apart. */
@@ -126,5 +142,7 @@ function withoutFacts(userText: string | undefined, injections: Injection[]): st
   const injected = longest(
     injections.filter(({ block, memories }) => memories.length > 0 && userText?.includes(block)),
   );
-  return injected ? userText?.replaceAll(injected.block, "").trim() || NO_TEXT : userText;
+  if (userText === undefined) return undefined;
+  const own = injected ? userText.replaceAll(injected.block, "").trim() : withoutEnclosed(userText);
+  return own || NO_TEXT;
 }

@@ -5,8 +5,6 @@ import { isAgentStandIn } from "../read/structured-output.js";
 import type { Exchange } from "./build-turn.js";
 import type { Match } from "./match-injection.js";
 
-export { answersByTool } from "../read/structured-output.js";
-
 /** What must be kept from a model call's start, since its end callback gets none of it. */
 export interface StartedCall extends Match {
   call: CallOptions;

@@ -1,6 +1,7 @@
 import { type Injection, injectionThatMade, link } from "../inject/injections.js";
 import { type Asked, askedIn } from "../read/messages.js";
 import { GraphTurn } from "./graph-turn.js";
+import { handledNodes } from "./one-turn.js";
 import { OpenRuns } from "./open-runs.js";
 
 export interface Run {
@@ -11,6 +12,8 @@ export interface Run {
   /** The outermost graph that this run is, or is in. */
   graph?: GraphTurn;
   isGraph?: boolean;
+  /** It is listed in `handledNodes`. */
+  isNode?: boolean;
   /** In a tool that an agent called. */
   inTool?: boolean;
   /** The question in the run's input, in case the run turns out to be a graph. */
@@ -19,13 +22,15 @@ export interface Run {
 
 /** The chains and tools that a handler sees around its model calls. Empty when the handler is on the model alone. */
 export class RunTree {
+  readonly #loop: object;
   readonly #onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void;
   readonly #runs = new OpenRuns<Run>(
     ({ asked }) => asked?.text.length ?? 0,
     (run) => this.#close(run),
   );
 
-  constructor(onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void) {
+  constructor(loop: object, onGraphEnd: (graph: GraphTurn, state?: Record<string, unknown>) => void) {
+    this.#loop = loop;
     this.#onGraphEnd = onGraphEnd;
   }
 
@@ -46,12 +51,14 @@ export class RunTree {
       parent.graph = new GraphTurn(parent.asked);
       parent.isGraph = true;
     }
+    const isNode = parent?.isGraph && this.#offerNode(parent, String(namespace), metadata);
     this.#runs.set(
       runId,
       {
         namespace,
         injections: parent?.injections ?? [],
         graph: parent?.graph,
+        isNode,
         inTool: parent && (parent.inTool || kind === "tool"),
         asked: parent?.graph ? undefined : askedIn(input),
       },
@@ -73,7 +80,16 @@ export class RunTree {
     this.end(runId);
   }
 
-  #close({ graph, isGraph }: Run, state?: Record<string, unknown>): void {
+  /** Tells an agent inside this node that its turn will be logged here. False if another handler was first. */
+  #offerNode({ graph }: Run, namespace: string, metadata: Record<string, unknown> | undefined): boolean {
+    const nodes = handledNodes(this.#loop);
+    if (!graph || nodes.get(namespace)) return false;
+    nodes.set(namespace, { graph, config: { metadata: { ...metadata } } });
+    return true;
+  }
+
+  #close({ graph, isGraph, isNode, namespace }: Run, state?: Record<string, unknown>): void {
+    if (isNode) handledNodes(this.#loop).take(String(namespace));
     if (graph && isGraph) this.#onGraphEnd(graph, state);
   }
 }

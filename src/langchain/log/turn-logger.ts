@@ -1,5 +1,10 @@
 import type { Signals, Turn, TurnReply } from "../../loop.js";
-import { laterReplyOf, turnsInPreparation, withCallerHandler } from "../../protocol/loop-extensions.js";
+import {
+  hasOwnDeadline,
+  laterReplyOf,
+  turnsInPreparation,
+  withCallerHandler,
+} from "../../protocol/loop-extensions.js";
 import { firedSignals } from "../../protocol/requests.js";
 import { signalsSchema } from "../../protocol/schemas.js";
 import { type DeliveryTotals, type FlushOptions, flushTimeout, Tally } from "../../protocol/tally.js";
@@ -112,7 +117,10 @@ export class TurnLogger {
     let fate: "delivered" | "dropped" = "delivered";
     let reply: TurnReply = {};
     try {
-      reply = (await loop.logTurn(question, agent_response, withCallerHandler(options, onError))) ?? {};
+      const given = await loop.logTurn(question, agent_response, withCallerHandler(options, onError));
+      if (isRefusal(loop, given))
+        throw new Error("Its `logTurn` resolved to `{}`, which means not accepted.");
+      reply = given ?? {};
       reply = await (laterReplyOf(reply) ?? reply);
     } catch (error) {
       fate = "dropped";
@@ -147,4 +155,10 @@ export class TurnLogger {
       this.report("hook_failed", `\`${name}\` threw.`, error);
     }
   }
+}
+
+/** The vendor's client swallows a failure and gives `{}`. Ours reports and counts its own, or has only queued the turn. */
+function isRefusal(loop: object, reply: unknown): boolean {
+  const isEmpty = isRecord(reply) && Object.keys(reply).length === 0;
+  return isEmpty && !hasOwnDeadline(loop) && !laterReplyOf(reply);
 }

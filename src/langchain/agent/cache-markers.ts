@@ -1,0 +1,116 @@
+// Anthropic and Bedrock reuse a prompt only up to a marker that an earlier request set. Cache middleware marks
+// the end, after the facts, which the next turn will not have. So one more marker goes just before them.
+import type { BaseMessage } from "@langchain/core/messages";
+import { type Runnable, RunnableBinding, RunnableLambda } from "@langchain/core/runnables";
+import { isRecord } from "../../support/is-record.js";
+import { roleOf } from "../read/messages.js";
+import { type Block, blocksOf, withContent } from "./message-content.js";
+
+/** Both providers refuse a request with more. */
+const MAX_MARKERS = 4;
+
+interface CacheControl {
+  ttl?: string;
+}
+
+interface Marking {
+  /** Markers that the provider's class adds by itself, when the facts are in a message of this role. */
+  automatic(role: string | undefined, isLast: boolean): number;
+  /** The blocks with a marker at their end. */
+  mark(blocks: Block[], control: CacheControl): Block[];
+}
+
+const ANTHROPIC: Marking = {
+  automatic: () => 1,
+  mark: (blocks, cache_control) => blocks.with(-1, { ...blocks.at(-1), cache_control }),
+};
+
+const BEDROCK: Marking = {
+  // It marks the tools, the system message and the last message, unless they have a marker.
+  automatic: (role, isLast) => (role === "system" || isLast ? 2 : 3),
+  mark: (blocks, { ttl }) => [...blocks, { cachePoint: { type: "default", ...(ttl === "1h" && { ttl }) } }],
+};
+
+/** By the name of the class, or of the provider given to `initChatModel`. */
+const MARKINGS = new Map<unknown, Marking>([
+  ["ChatAnthropic", ANTHROPIC],
+  ["anthropic", ANTHROPIC],
+  ["ChatBedrockConverse", BEDROCK],
+  ["bedrock", BEDROCK],
+  ["aws", BEDROCK],
+]);
+
+interface Model {
+  getName?(): string;
+  _defaultConfig?: { modelProvider?: string };
+  bindTools(tools: unknown[], options?: { cache_control?: CacheControl }): Runnable;
+}
+
+export function usesMarkers(model: unknown): boolean {
+  return markingOf(model) !== undefined;
+}
+
+/**
+ * The same model, except that it sets the markers once its request is final. Cache middleware may run after
+ * ours, and under deepagents it always does.
+ */
+export function keepingMarkersBefore(facts: string, model: unknown): unknown {
+  const marking = markingOf(model);
+  if (!marking) return model;
+  if (RunnableBinding.isRunnableBinding(model))
+    return replacing(model, "bound", keepingMarkersBefore(facts, model.bound));
+
+  const bindTools: Model["bindTools"] = (tools, options) => {
+    const bound = (model as Model).bindTools(tools, options);
+    const control = options?.cache_control;
+    if (!control) return bound;
+    const setMarkers = (messages: BaseMessage[]): BaseMessage[] =>
+      markBeforeFacts(messages, { facts, marking, control, tools });
+    return RunnableLambda.from(setMarkers).withConfig({ runName: "setCacheMarkers" }).pipe(bound);
+  };
+  return replacing(model as Model, "bindTools", bindTools);
+}
+
+interface Cached {
+  facts: string;
+  marking: Marking;
+  control: CacheControl;
+  tools: unknown[];
+}
+
+function markBeforeFacts(messages: BaseMessage[], { facts, marking, control, tools }: Cached): BaseMessage[] {
+  const isFacts = (block: Block): boolean => block.text === facts;
+  const index = messages.findLastIndex((message) => blocksOf(message).some(isFacts));
+  const holder = messages[index];
+  if (!holder) return messages;
+
+  // Later middleware may have marked the facts, or added lasting text after them.
+  const blocks = blocksOf(holder);
+  const lasting = blocks.filter((block) => !isFacts(block));
+  const taken = blocks.find(isFacts)?.cache_control as CacheControl | undefined;
+  const used =
+    [...messages.flatMap(blocksOf), ...tools].filter(isMarked).length +
+    marking.automatic(roleOf(holder), index === messages.length - 1);
+  const isWanted = lasting.length > 0 && !isMarked(lasting.at(-1)) && (taken || used < MAX_MARKERS);
+  const before = isWanted ? marking.mark(lasting, taken ?? control) : lasting;
+  return messages.with(index, withContent(holder, [...before, { type: "text", text: facts }]));
+}
+
+function isMarked(part: unknown): boolean {
+  return isRecord(part) && Boolean(part.cache_control ?? part.cachePoint ?? isMarked(part.extras));
+}
+
+function markingOf(model: unknown): Marking | undefined {
+  const given = model as Model;
+  return MARKINGS.get(given._defaultConfig?.modelProvider ?? given.getName?.());
+}
+
+/** Methods run on the real object, whose private fields a copy would lack. */
+function replacing<Target extends object>(target: Target, key: string, replacement: unknown): Target {
+  return new Proxy(target, {
+    get(_, name) {
+      const value = name === key ? replacement : Reflect.get(target, name);
+      return typeof value === "function" && name !== "constructor" ? value.bind(target) : value;
+    },
+  });
+}

@@ -1,0 +1,93 @@
+import { lazy } from "../../support/lazy.js";
+import { LANGUAGES, type Language } from "./languages.js";
+
+export interface Word {
+  kind: keyof Language | "subject";
+  /** How much of a subject it names. A whole word names 1. */
+  weight: number;
+}
+
+export interface Wording {
+  words: Word[];
+  /** False when too few of the words are listed to tell the language. */
+  isKnown: boolean;
+  letters: number;
+}
+
+/** The start of a phrase is listed too, with no kind. */
+type Dictionary = Map<string, keyof Language | undefined>;
+
+/** Scripts that do not set words apart, or join particles to them, are read by the character. */
+const BY_CHARACTER = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
+const KATAKANA = String.raw`\p{sc=Katakana}ー`;
+/** A word or two of any language are spelt like those of a listed one. */
+const MIN_KNOWN_SHARE = 0.34;
+
+// Built on first use, as Unicode classes are slow to compile.
+const patterns = lazy(() => ({
+  unit: new RegExp(
+    String.raw`[${BY_CHARACTER}]|[${KATAKANA}]+|(?:(?![${BY_CHARACTER}${KATAKANA}])[\p{L}\p{N}\p{M}])+`,
+    "gu",
+  ),
+  listedScript: /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Hangul}]/u,
+  weights: [
+    // Hiragana mostly spells particles and endings.
+    [/\p{sc=Hiragana}/u, 0],
+    [/[\p{sc=Han}\p{sc=Hangul}]/u, 1 / 2],
+    [new RegExp(`[${BY_CHARACTER}]`, "u"), 1 / 4],
+  ] as const,
+}));
+
+const dictionaries = lazy(() => Object.values(LANGUAGES).map(toDictionary));
+
+/** Sorts the words of a message, by the language that knows most of them. */
+export function readWords(text: string): Wording {
+  const units = unitsOf(text);
+  const weights = units.map((unit) => patterns().weights.find(([script]) => script.test(unit))?.[1] ?? 1);
+  const readings = dictionaries().map((dictionary) => readWith(dictionary, units, weights));
+  const words = readings.reduce((best, next) => (fitOf(next) > fitOf(best) ? next : best));
+  const listedShare = words.filter(({ kind }) => kind !== "subject").length / words.length;
+  const isKnown = listedShare > MIN_KNOWN_SHARE || patterns().listedScript.test(text);
+  return { words, isKnown, letters: units.join("").length };
+}
+
+/** The fewer unlisted words the better. Related languages share their fillers, so a pointer settles a tie. */
+function fitOf(words: Word[]): number {
+  const unlisted = words.filter(({ kind }) => kind === "subject").length;
+  return (words.some(({ kind }) => kind === "pointers") ? 0.5 : 0) - unlisted;
+}
+
+/** At each place, the longest phrase wins. */
+function readWith(dictionary: Dictionary, units: string[], weights: number[]): Word[] {
+  const words: Word[] = [];
+  for (let start = 0; start < units.length; ) {
+    let word: Word = { kind: "subject", weight: weights[start] as number };
+    let next = start + 1;
+    let phrase = units[start] as string;
+    for (let end = next; end <= units.length && dictionary.has(phrase); phrase += ` ${units[end++]}`) {
+      const kind = dictionary.get(phrase);
+      if (kind) [word, next] = [{ kind, weight: 0 }, end];
+    }
+    words.push(word);
+    start = next;
+  }
+  return words;
+}
+
+function toDictionary(language: Language): Dictionary {
+  const dictionary: Dictionary = new Map();
+  for (const kind of Object.keys(language) as Array<keyof Language>) {
+    for (const units of language[kind]?.split(/\s+/).map(unitsOf) ?? []) {
+      for (let count = 1; count < units.length; count++) {
+        const start = units.slice(0, count).join(" ");
+        dictionary.set(start, dictionary.get(start));
+      }
+      dictionary.set(units.join(" "), kind);
+    }
+  }
+  return dictionary;
+}
+
+function unitsOf(text: string): string[] {
+  return text.normalize("NFKC").toLowerCase().match(patterns().unit) ?? [];
+}

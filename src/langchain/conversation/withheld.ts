@@ -1,0 +1,84 @@
+// A message sent with `skip` or `search: false` must not leave later as context. Its history is kept by
+// others, so it is recorded in each place that we can reach.
+import type { RunnableConfig } from "@langchain/core/runnables";
+import { LRUCache } from "lru-cache";
+import { isRecord } from "../../support/is-record.js";
+import { perLoop, processWide } from "../../support/process-wide.js";
+import type { CallOptions } from "../call-options.js";
+import { isFromUser, roleOf, textOf } from "../read/messages.js";
+
+/** A key of `additional_kwargs`, which message stores keep and providers ignore. Users may set it too. */
+const MARK = "agentloop_withheld";
+const MAX_REMEMBERED = 50_000;
+
+interface MessageHistory {
+  addMessages(messages: unknown[]): Promise<unknown>;
+}
+
+/** For callers who send their history anew as plain text. Bounded by size, as `max` allocates up front. */
+const fingerprints = perLoop(
+  "withheld",
+  () => new LRUCache<number, true>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 }),
+);
+
+/** For each history that is being marked, whether a withheld call has yet to be saved in it. */
+const isDue = processWide("withheld-due", () => new WeakMap<MessageHistory, boolean>());
+
+export function isWithholding(call: Pick<CallOptions, "skip" | "search"> | undefined): boolean {
+  return call?.skip === true || call?.search === false;
+}
+
+/** Records the user messages that end `messages`, which are those that the call brought. */
+export function withhold(loop: object, messages: unknown[], { configurable }: RunnableConfig): void {
+  const lastAsked = messages.findLastIndex(isFromUser);
+  const lastAnswered = messages.findLastIndex(
+    (message, index) => index < lastAsked && roleOf(message) === "assistant",
+  );
+  for (const message of messages.slice(lastAnswered + 1).filter(isFromUser)) {
+    fingerprints(loop).set(fingerprintOf(message), true);
+    mark(message);
+  }
+  if (typeof configurable?.messageHistory?.addMessages === "function")
+    markWhenSaved(loop, configurable.messageHistory);
+}
+
+export function isMarked(message: unknown): boolean {
+  return isRecord(message) && isRecord(message.additional_kwargs) && message.additional_kwargs[MARK] === true;
+}
+
+export function hasWithheldText(loop: object, message: unknown): boolean {
+  return fingerprints(loop).size > 0 && fingerprints(loop).get(fingerprintOf(message)) === true;
+}
+
+/** Plain objects are left alone: their owner may pass them to an API that refuses unknown keys. */
+function mark(message: unknown): void {
+  if (!isRecord(message) || !isRecord(message.lc_kwargs)) return;
+  const marked = { ...(message.additional_kwargs as object), [MARK]: true };
+  // Checkpointers serialise from `lc_kwargs`. `Reflect.set` does not throw on a frozen message.
+  for (const holder of [message, message.lc_kwargs]) Reflect.set(holder, "additional_kwargs", marked);
+}
+
+/** `RunnableWithMessageHistory` makes the message that it saves after the chain has ended, and has no hook for it. */
+function markWhenSaved(loop: object, history: MessageHistory): void {
+  const isWrapped = isDue().has(history);
+  isDue().set(history, true);
+  if (isWrapped) return;
+  const save = history.addMessages.bind(history);
+  const addMessages = (messages: unknown[]): Promise<unknown> => {
+    // Being next covers a question that was reworded before we saw it, and the text covers calls that overlap.
+    for (const message of messages.filter(isFromUser))
+      if (isDue().get(history) || hasWithheldText(loop, message)) mark(message);
+    isDue().set(history, false);
+    return save(messages);
+  };
+  Reflect.defineProperty(history, "addMessages", { value: addMessages, configurable: true, writable: true });
+}
+
+/** FNV-1a, so that the text itself is not kept. A collision only costs a follow-up its context. */
+function fingerprintOf(message: unknown): number {
+  const text = textOf(message).trim();
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++)
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  return hash;
+}

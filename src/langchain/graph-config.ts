@@ -1,0 +1,65 @@
+// What LangGraph's config says about the place of a call. All that we read of its internals is here.
+import type { RunnableConfig } from "@langchain/core/runnables";
+
+interface Checkpointer {
+  getTuple(
+    config: RunnableConfig,
+  ): Promise<{ checkpoint: { channel_values: Record<string, unknown> } } | undefined>;
+}
+
+/** A graph that a call is inside of, and its node that holds the call. Both are checkpoint namespaces. */
+export interface Enclosing {
+  graph: string;
+  node: string;
+}
+
+/** The earliest step at which a thread's second call can reach a model. */
+const FIRST_STEP_OF_LATER_CALL = 3;
+
+/** Names the running node, after those around it: `tools:<id>|model_request:<id>`. */
+export function namespaceOf({ metadata }: RunnableConfig): string | undefined {
+  const namespace = metadata?.langgraph_checkpoint_ns;
+  return typeof namespace === "string" ? namespace : undefined;
+}
+
+/** Empty for the outermost graph. */
+export function graphOf(namespace = ""): string {
+  return namespace.slice(0, Math.max(0, namespace.lastIndexOf("|")));
+}
+
+/** The graphs around the one that is running, innermost first. */
+export function enclosingGraphs(config: RunnableConfig): Enclosing[] {
+  const enclosing: Enclosing[] = [];
+  for (let node = graphOf(namespaceOf(config)); node !== ""; node = graphOf(node))
+    enclosing.push({ graph: graphOf(node), node });
+  return enclosing;
+}
+
+export function isInTool(namespace = ""): boolean {
+  return /(^|\|)tools:/.test(namespace);
+}
+
+/** An object that one run of the outermost graph shares with all that runs inside it. */
+export function rootRunOf({ configurable }: RunnableConfig): object | undefined {
+  return configurable?.__pregel_abort_signals?.externalAbortSignal;
+}
+
+export function checkpointerOf({ configurable }: RunnableConfig): Checkpointer | undefined {
+  return configurable?.__pregel_checkpointer || undefined;
+}
+
+/** False when every message is known to have come with this call. */
+export function mayHaveSavedMessages(config: RunnableConfig): boolean {
+  const isNewThread =
+    graphOf(namespaceOf(config)) === "" && Number(config.metadata?.langgraph_step) < FIRST_STEP_OF_LATER_CALL;
+  return checkpointerOf(config) !== undefined && !isNewThread;
+}
+
+/** The messages of an enclosing graph, as last saved. */
+export async function savedMessages(config: RunnableConfig, { graph }: Enclosing): Promise<unknown[]> {
+  const { thread_id, checkpoint_map } = config.configurable ?? {};
+  const place = { thread_id, checkpoint_ns: graph, checkpoint_id: checkpoint_map?.[graph] };
+  const saved = await checkpointerOf(config)?.getTuple({ configurable: place });
+  const messages = saved?.checkpoint.channel_values.messages;
+  return Array.isArray(messages) ? messages : [];
+}
