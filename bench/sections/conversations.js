@@ -1,0 +1,99 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { FakeListChatModel } from "@langchain/core/utils/testing";
+import { createAgent } from "langchain";
+import { agentLoopMiddleware } from "../../dist/middleware.js";
+import { round } from "../support/harness.js";
+
+const SUFFIX = ".turns.jsonl";
+
+/** With `--against`, the middleware also runs on an older checkout's search, as a stand-in for another loop. */
+export default async function conversations({ data, against }) {
+  if (!data) return console.log("Left out: it needs --data FOLDER. See docs/performance.md.");
+  const read = (name) =>
+    readFileSync(join(data, name), "utf8")
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+  const searches = {
+    "": new URL("../../dist/local.js", import.meta.url),
+    ...(against && { ", older search": pathToFileURL(resolve(against, "dist/local.js")) }),
+  };
+  const table = {};
+  for (const file of readdirSync(data).filter((name) => name.endsWith(SUFFIX))) {
+    const set = file.slice(0, -SUFFIX.length);
+    for (const [label, url] of Object.entries(searches)) {
+      const store = await remember(await import(url), read(`${set}.memories.jsonl`));
+      table[`${set}, last message alone${label}`] = await measure(startChat(store, false), read(file));
+      table[`${set}, with follow-ups${label}`] = await measure(startChat(store, true), read(file));
+    }
+  }
+  console.log("Shares in %, through an agent");
+  console.table(table);
+}
+
+async function remember({ LocalAgentLoop }, memories) {
+  const loop = new LocalAgentLoop();
+  const names = new Map();
+  for (const { id, question, correction } of memories) {
+    const { memory_id } = await loop.annotate({
+      question,
+      correction,
+      agent_response: "a",
+      rating: "incorrect",
+    });
+    names.set(memory_id, id);
+  }
+  return { loop, names };
+}
+
+/** The function that it gives says one thing in a thread, and tells what the logged turn holds. An aside is not kept. */
+function startChat({ loop, names }, followUps) {
+  let logged;
+  const listening = {
+    search: (query, options) => loop.search(query, options),
+    logTurn: async (_question, _answer, { metadata }) => {
+      logged = metadata;
+      return { status: "pending" };
+    },
+  };
+  const model = new FakeListChatModel({ responses: ["An answer."] });
+  const middleware = [agentLoopMiddleware({ loop: listening, followUps })];
+  const agent = createAgent({ model, middleware });
+  const threads = new Map();
+  return async (content, thread, { isAside = false } = {}) => {
+    const { messages } = await agent.invoke({
+      messages: [...(threads.get(thread) ?? []), { role: "user", content }],
+    });
+    if (!isAside) threads.set(thread, messages);
+    return { memories: logged.memory_ids.map((id) => names.get(id)), hasContext: "follows" in logged };
+  };
+}
+
+async function measure(say, turns) {
+  const owners = new Map(turns.map(({ expected, conversation }) => [expected, conversation]));
+  const hits = {
+    found: [],
+    foreign: [],
+    "found after a change": [],
+    "follow-ups with context": [],
+    "others with context": [],
+  };
+  for (const { conversation, query, expected, follow_up } of turns) {
+    const { memories, hasContext } = await say(query, conversation);
+    hits[follow_up ? "follow-ups with context" : "others with context"].push(hasContext);
+    if (follow_up) hits.foreign.push(memories.some((name) => owners.get(name) !== conversation));
+    if (follow_up && expected) hits.found.push(memories.includes(expected));
+  }
+
+  // Each stand-alone question is asked at the end of the next conversation.
+  const order = [...new Set(turns.map(({ conversation }) => conversation))];
+  for (const { conversation, query, expected } of turns.filter((turn) => turn.expected && !turn.follow_up)) {
+    const other = order[(order.indexOf(conversation) + 1) % order.length];
+    const { memories } = await say(query, other, { isAside: true });
+    hits["found after a change"].push(memories.includes(expected));
+  }
+  const share = (list) => round((100 * list.filter(Boolean).length) / list.length);
+  return Object.fromEntries(Object.entries(hits).map(([name, list]) => [name, share(list)]));
+}
