@@ -1,4 +1,4 @@
-// The rule that judges without a key, on model-labelled pairs. Half were written after the rule was fixed.
+// The rule that judges without a key, on model-labelled pairs.
 import { readFileSync } from "node:fs";
 import { checkCorrections } from "../../dist/check.js";
 import { injectMemories } from "../../dist/index.js";
@@ -6,13 +6,14 @@ import { round } from "../support/harness.js";
 
 const loop = { search: async () => [], logTurn: async () => ({}) };
 
+/** Only the last says what to expect of other answers: the rule was written or mended with the others in view. */
+const SETS = ["1-before-rule", "2-before-mend", "3-unseen"];
+
 export default async function judge() {
-  const [before, after] = [await judgePairs("before-rule"), await judgePairs("after-rule")];
-  console.table({
-    "written before the rule": summarise(before),
-    "written after it": summarise(after),
-    both: summarise([...before, ...after]),
-  });
+  const judged = {};
+  for (const name of SETS) judged[name] = await judgePairs(name);
+  judged.all = Object.values(judged).flat();
+  console.table(Object.fromEntries(Object.entries(judged).map(([name, pairs]) => [name, summarise(pairs)])));
 }
 
 async function judgePairs(name) {
