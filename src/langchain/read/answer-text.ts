@@ -1,5 +1,5 @@
 import { type Fields, fieldsOf, recordsIn } from "./fields.js";
-import { textOf } from "./messages.js";
+import { roleOf, textOf } from "./messages.js";
 import type { Details } from "./providers.js";
 
 /**
@@ -17,7 +17,7 @@ export function answerText(message: unknown, details: Details): string {
 /** From version 1 on, core translates a provider's own blocks, some of which hold text: Bedrock's citations do. */
 function inStandardBlocks(message: unknown): unknown {
   const fields = fieldsOf(message);
-  if (recordsIn(fields.content).every(isUnderstood)) return message;
+  if (recordsIn(fields.content).every(isUnderstood) || roleOf(message) !== "assistant") return message;
   const content = fields.contentBlocks;
   return Array.isArray(content) ? { role: "assistant", content } : message;
 }
