@@ -52,6 +52,7 @@ const PROVIDER_ENDINGS = new Map<unknown, Ending>([
 export function endingOf(details: Details): Ending | undefined {
   const reason =
     fieldsOf(details("incomplete_details")).reason ?? // OpenAI's Responses API
+    details("finish_reason") ?? // Chat completions, and the newer packages of most providers
     fieldsOf(details("messageStop")).stopReason ?? // Bedrock, streamed
     details("stopReason") ?? // Bedrock
     details("stop_reason") ?? // Anthropic
@@ -59,7 +60,6 @@ export function endingOf(details: Details): Ending | undefined {
     details("done_reason"); // Ollama
   return (
     PROVIDER_ENDINGS.get(saidOnce(reason)?.toLowerCase()) ??
-    PROVIDER_ENDINGS.get(saidOnce(details("finish_reason"))?.toLowerCase()) ??
     STANDARD_ENDINGS.get(details("normalized_finish_reason"))
   );
 }

@@ -22,21 +22,21 @@ export function readResult({ generations, llmOutput }: LLMResult): ModelReply {
   const generation = generations[0]?.[0] as Partial<ChatGeneration> | undefined;
   // Gemini's package drops a blocked reply together with its reason, which leaves a stream without a chunk.
   if (!generation) return { ...readReply(undefined), signals: { refusal: true } };
-  return readReply(generation.message ?? generation.text, { ...llmOutput, ...generation.generationInfo });
+  return readReply(generation.message ?? generation.text, generation.generationInfo, llmOutput);
 }
 
-/** `info` is a generation's own details, where there is one. */
-export function readReply(message: unknown, info?: Fields): ModelReply {
+/** `info` is a generation's own details and `output` those of the whole call, where there are any. */
+export function readReply(message: unknown, info?: Fields, output?: Fields): ModelReply {
   const fields = fieldsOf(message);
   const metadata = fieldsOf(fields.response_metadata);
   const extras = fieldsOf(fields.additional_kwargs);
   // Providers keep the same facts in any of these, and move them when streaming.
-  const details: Details = (name) => metadata[name] ?? extras[name] ?? info?.[name];
+  const details: Details = (name) => metadata[name] ?? extras[name] ?? info?.[name] ?? output?.[name];
 
   const calls = [...recordsIn(fields.tool_calls), ...recordsIn(fields.invalid_tool_calls)];
   const refusal = refusalIn(fields, details);
   // ChatOpenAI drops a chat completion's `refusal`, which leaves a reply that stopped with nothing in it.
-  const isEmptied = details("finish_reason") === "stop" && isEmpty(fields.content) && calls.length === 0;
+  const isEmptied = isEmpty(fields.content) && calls.length === 0 && details("finish_reason") === "stop";
 
   const signals: Signals = {};
   const ending = endingOf(details);
