@@ -33,3 +33,7 @@ export async function expectChainToRun(project, command, ...args) {
   expect(stderr).not.toContain("agentloop");
   expect(service.turns).toMatchObject([TURN]);
 }
+
+export async function expectCheckToRun(project, file) {
+  expect(await run(project, process.execPath, [file])).toEqual({ stdout: "ignored\n", stderr: "" });
+}

@@ -4,7 +4,7 @@ import { buildSync } from "esbuild";
 import { beforeAll, describe, expect, inject, test } from "vitest";
 import { DURABLE, newDatabase, openLocal } from "../support/databases.js";
 import { scratch } from "../support/helpers.js";
-import { expectChainToRun, startBackends, TURN } from "./backends.js";
+import { expectChainToRun, expectCheckToRun, startBackends, TURN } from "./backends.js";
 import { createProject, DRIVERS, install, NEWEST, run, tool } from "./project.js";
 
 const { root, tarball } = inject("package");
@@ -49,6 +49,8 @@ describe.each([
     run(root, process.execPath, [...WITHOUT_NODE_SQLITE, file], { DATABASE });
 
   test("the client runs a chain", () => expectChainToRun(deployed, process.execPath, bundle("chain")));
+
+  test("corrections are checked", () => expectCheckToRun(deployed, bundle("check")));
 
   test.for(DURABLE)("LocalAgentLoop keeps a correction in %s", async (kind) => {
     const database = await newDatabase(kind);

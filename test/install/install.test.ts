@@ -6,7 +6,7 @@ import { Miniflare } from "miniflare";
 import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { scratch } from "../support/helpers.js";
 import { faults } from "../support/service.js";
-import { expectChainToRun, startBackends, TURN } from "./backends.js";
+import { expectChainToRun, expectCheckToRun, startBackends, TURN } from "./backends.js";
 import { createProject, install, NEWEST, run, tool, typeCheck } from "./project.js";
 
 const { root, packed, tarball } = inject("package");
@@ -142,11 +142,13 @@ describe.each([
   test("there is one copy of core, and the types check under nodenext and bundler", async () => {
     const copies = (await run(project, "npm", ["ls", "--all", "--parseable", "@langchain/core"])).stdout;
     expect(copies.trim().split("\n")).toHaveLength(1);
-    await typeCheck(project, ["chain", "local", ...(hasAgents ? ["agent"] : [])]);
+    await typeCheck(project, ["chain", "local", "check", ...(hasAgents ? ["agent"] : [])]);
   });
 
   describe.each(["esm", "cjs"])("as %s", (format) => {
     test("the chain runs", () => expectChainToRun(project, process.execPath, `${format}/chain.js`));
+
+    test("corrections are checked", () => expectCheckToRun(project, `${format}/check.js`));
 
     if (hasAgents) {
       test("the middleware and the tool run", async () => {
