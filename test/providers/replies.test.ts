@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { USAGE } from "./imitations/wire.js";
 import { PROVIDERS } from "./providers.js";
 import { CHAT_PROVIDERS, startChat } from "./start.js";
-import { ask, CHAINS, FACT, QUESTION } from "./ways.js";
+import { AGENTS, ask, CHAINS, FACT, QUESTION } from "./ways.js";
 
 const ANSWER = "It is five a day.";
 
@@ -36,13 +36,14 @@ const LOST = {
   "bedrock in a chain, streamed": ["citations"],
   "bedrock in an agent, streamed": ["citations"],
   "bedrock in an agent, streamed as events": ["model_context_window_exceeded"],
-  "mistral in an agent, streamed as events": ["reasoning"],
+  "mistral in an agent, streamed as events": ["reasoning", "usage"],
   "openai-responses in an agent, streamed as events": ["commentary"],
 };
 
 describe.each(CHAT_PROVIDERS)("%s", (provider) => {
-  describe.each(CHAINS)("in %s", (way) => {
+  describe.each([...CHAINS, ...AGENTS])("in %s", (way) => {
     const isKept = (what) => !LOST[`${provider} in ${way}`]?.includes(what);
+    const details = { model: PROVIDERS[provider].model, ...(isKept("usage") && { token_usage: USAGE }) };
 
     /** The one turn that a reply leads to. */
     async function turnFor(reply, options = {}) {
@@ -55,15 +56,16 @@ describe.each(CHAT_PROVIDERS)("%s", (provider) => {
       const { model, requests } = await startChat(provider, [ANSWER]);
       const turns = await ask(way, model);
       expect(JSON.stringify(requests)).toContain(FACT);
-      const metadata = { model: PROVIDERS[provider].model, token_usage: USAGE, memory_ids: ["m0"] };
+      const metadata = { ...details, memory_ids: ["m0"] };
       expect(turns).toMatchObject([{ question: QUESTION, answer: ANSWER, metadata }]);
       expect(turns[0].signals).toBeUndefined();
+      expect("token_usage" in turns[0].metadata).toBe(isKept("usage"));
     });
 
     test("a model that is set to stream gives the same turn", async () => {
       expect(await turnFor(ANSWER, { streaming: true })).toMatchObject({
         answer: ANSWER,
-        metadata: { model: PROVIDERS[provider].model, token_usage: USAGE },
+        metadata: details,
       });
     });
 

@@ -82,6 +82,8 @@ function readUsage(usage: unknown): TokenUsage | undefined {
   const input_tokens = counts.input_tokens ?? counts.prompt_tokens ?? counts.promptTokens;
   const output_tokens = counts.output_tokens ?? counts.completion_tokens ?? counts.completionTokens;
   if (typeof input_tokens !== "number" || typeof output_tokens !== "number") return undefined;
+  // Some packages fill in zeros when they have no counts.
+  if (input_tokens === 0 && output_tokens === 0) return undefined;
   const total_tokens = Number(counts.total_tokens ?? input_tokens + output_tokens);
   return { input_tokens, output_tokens, total_tokens };
 }
