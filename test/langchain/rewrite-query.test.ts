@@ -1,3 +1,4 @@
+import { AsyncLocalStorageProviderSingleton } from "@langchain/core/singletons";
 import { AgentLoopCallbackHandler, injectMemories, MemoryInjector } from "agentloop-langchain";
 import { agentLoopMiddleware } from "agentloop-langchain/middleware";
 import { createAgent } from "langchain";
@@ -86,12 +87,12 @@ test("a rewrite's tokens stay out of an agent's stream", async () => {
   ]);
 });
 
-test("a rewrite's model call is no turn even where no config reaches it", async () => {
+test("a rewrite's model call is no turn even without AsyncLocalStorage or its config", async () => {
   holdDeadlines();
   const loop = recordingLoop();
   const model = new EchoModel({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
-  const cutOff = { callbacks: [], metadata: {} };
-  const rewriteQuery = ({ question }) => model.invoke(`Rewrite: ${question}`, cutOff);
+  vi.spyOn(AsyncLocalStorageProviderSingleton, "getRunnableConfig").mockReturnValue(undefined);
+  const rewriteQuery = ({ question }) => model.invoke(`Rewrite: ${question}`);
   await new MemoryInjector({ loop, rewriteQuery })
     .pipe(chatPrompt)
     .pipe(model)

@@ -1,7 +1,7 @@
 import { InMemoryChatMessageHistory } from "@langchain/core/chat_history";
 import { AIMessage, HumanMessage } from "@langchain/core/messages";
 import { RunnableLambda, RunnableWithMessageHistory } from "@langchain/core/runnables";
-import { MemorySaver } from "@langchain/langgraph";
+import { MemorySaver, MessagesAnnotation, StateGraph } from "@langchain/langgraph";
 import { injectMemories, MemoryInjector } from "agentloop-langchain";
 import { agentLoopMiddleware } from "agentloop-langchain/middleware";
 import { createAgent } from "langchain";
@@ -70,6 +70,21 @@ test("a skipped message that other middleware answered stays withheld", async ()
   await say(recordingLoop(), SECRET, { skip: true });
   await say(later, "Why?");
   expect(later.searches).toMatchObject([{ query: "Why?" }]);
+});
+
+test("a skipped message that a graph answered without the injector stays withheld", async () => {
+  const loop = recordingLoop();
+  const graph = new StateGraph(MessagesAnnotation)
+    .addNode("answer", async (state, config) => {
+      const options = { loop, queryField: "messages", historyField: "messages" };
+      if (state.messages.length > 1) await injectMemories(state, options, config);
+      return { messages: [new AIMessage("Yes.")] };
+    })
+    .addEdge("__start__", "answer")
+    .compile({ checkpointer: new MemorySaver() });
+  await graph.invoke(ask(SECRET), { configurable: { thread_id: "t" }, ...perCall({ skip: true }) });
+  await graph.invoke(ask("Why?"), { configurable: { thread_id: "t" } });
+  expect(loop.searches).toMatchObject([{ query: "Why?" }]);
 });
 
 test("a streamed question that was reworded before the injector is marked in a shared history, and no other", async () => {

@@ -76,7 +76,7 @@ async function readSubject(settings: SearchSettings, turn: Turn, isOff: boolean)
   if (question === NO_TEXT) return { question, query: question };
 
   const before = messages.slice(0, Math.max(0, messages.findLastIndex(isFromUser)));
-  const earlier = earlierTurns(loop, before, mayHaveSavedMessages(config) ? "note" : "none");
+  const earlier = earlierTurns(loop, before, mayHaveSavedMessages(config));
   const follows = followUps ? (note.follows ?? followsOf(loop, question, earlier, report)) : undefined;
   const rewritten =
     rewriteQuery && !isOff

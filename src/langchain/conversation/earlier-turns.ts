@@ -1,7 +1,8 @@
 import { isRecord } from "../../support/is-record.js";
 import type { CallOptions } from "../call-options.js";
+import { fieldsOf } from "../read/fields.js";
 import { isFromUser, roleOf, textOf } from "../read/messages.js";
-import { hasWithheldText, isMarked, isWithholding } from "./withheld.js";
+import { hasWithheldText, isWithholding, markOn } from "./withheld.js";
 
 const MAX_TURNS = 20;
 
@@ -10,13 +11,6 @@ export interface EarlierTurn {
   /** The assistant's last message, if there was one. */
   reply: unknown;
 }
-
-/**
- * What a question needs before it may be used. A checkpointer saves it before any part of ours sees it, so a
- * withheld call that failed leaves it there unmarked. The middleware's `note` proves it open; an `answer`
- * proves that the injector could have marked it.
- */
-export type Proof = "none" | "answer" | "note";
 
 /** As much of the middleware's turn note as a later turn needs. */
 interface Note {
@@ -30,27 +24,29 @@ interface Stretch {
   replies: unknown[];
 }
 
-/** The latest turns in `messages`, oldest first, without those that were withheld. */
-export function earlierTurns(loop: object, messages: unknown[], proof: Proof): EarlierTurn[] {
+/**
+ * The latest turns in `messages`, oldest first, without those that were withheld. A checkpointer saves a question
+ * before any part of ours sees it, and the call may fail or go another way. So there, each one `needsProof`.
+ */
+export function earlierTurns(loop: object, messages: unknown[], needsProof: boolean): EarlierTurn[] {
   return latestStretches(messages).flatMap((stretch) => {
     const notes = stretch.replies.flatMap((reply) => noteOn<Note>(reply) ?? []);
     const question = stretch.asked === undefined ? notes[0]?.question : textOf(stretch.asked);
-    if (!question?.trim() || !mayBeUsed(loop, stretch, notes, proof)) return [];
+    if (!question?.trim() || !mayBeUsed(loop, stretch.asked, notes, needsProof)) return [];
     return { question, reply: stretch.replies.at(-1) };
   });
 }
 
 export function noteOn<Kind extends Note>(message: unknown): Kind | undefined {
-  const metadata = isRecord(message) ? message.response_metadata : undefined;
-  const note = isRecord(metadata) ? metadata.agentloop : undefined;
+  const note = fieldsOf(fieldsOf(message).response_metadata).agentloop;
   return isRecord(note) && typeof note.question === "string" ? (note as unknown as Kind) : undefined;
 }
 
-function mayBeUsed(loop: object, { asked, replies }: Stretch, notes: Note[], proof: Proof): boolean {
-  if (isMarked(asked)) return false;
-  if (notes.length > 0) return !notes.some(({ call }) => isWithholding(call));
-  if (proof === "note" || (proof === "answer" && replies.length === 0)) return false;
-  return !hasWithheldText(loop, asked);
+function mayBeUsed(loop: object, asked: unknown, notes: Note[], needsProof: boolean): boolean {
+  const mark = markOn(asked);
+  if (mark === true || notes.some(({ call }) => isWithholding(call))) return false;
+  if (mark === false || notes.length > 0) return true;
+  return !needsProof && !hasWithheldText(loop, asked);
 }
 
 /** Each user message with the assistant's messages after it. */

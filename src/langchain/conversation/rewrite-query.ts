@@ -68,7 +68,8 @@ function run(hook: QueryRewriter, given: Rewrite, signal: AbortSignal): Promise<
     return [new HumanMessage(turn.question), ...(answer ? [new AIMessage(answer)] : [])];
   });
   const step = RunnableLambda.from(async (input: Parameters<QueryRewriter>[0], config: RunnableConfig) => {
-    underWay(loop).set(input, question);
+    const isInherited = ensureConfig().metadata?.lc_source === REWRITE_SOURCE;
+    if (!isInherited) underWay(loop).set(input, question);
     try {
       return await hook(input, config);
     } finally {

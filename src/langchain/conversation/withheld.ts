@@ -5,9 +5,10 @@ import { LRUCache } from "lru-cache";
 import { isRecord } from "../../support/is-record.js";
 import { perLoop, processWide } from "../../support/process-wide.js";
 import type { CallOptions } from "../call-options.js";
+import { fieldsOf } from "../read/fields.js";
 import { isFromUser, roleOf, textOf } from "../read/messages.js";
 
-/** A key of `additional_kwargs`, which message stores keep and providers ignore. Users may set it too. */
+/** A key of `additional_kwargs`, which message stores keep and providers ignore. `false` proves a message open. */
 const MARK = "agentloop_withheld";
 const MAX_REMEMBERED = 50_000;
 
@@ -29,21 +30,28 @@ export function isWithholding(call: Pick<CallOptions, "skip" | "search"> | undef
 }
 
 /** Records the user messages that end `messages`, which are those that the call brought. */
-export function withhold(loop: object, messages: unknown[], { configurable }: RunnableConfig): void {
+export function withhold(loop: object, messages: unknown[], config: RunnableConfig): void {
   const lastAsked = messages.findLastIndex(isFromUser);
   const lastAnswered = messages.findLastIndex(
     (message, index) => index < lastAsked && roleOf(message) === "assistant",
   );
   for (const message of messages.slice(lastAnswered + 1).filter(isFromUser)) {
     fingerprints(loop).set(fingerprintOf(message), true);
-    mark(message);
+    mark(message, true);
   }
-  if (typeof configurable?.messageHistory?.addMessages === "function")
-    markWhenSaved(loop, configurable.messageHistory);
+  const history = messageHistoryOf(config);
+  if (history) markWhenSaved(loop, history);
 }
 
-export function isMarked(message: unknown): boolean {
-  return isRecord(message) && isRecord(message.additional_kwargs) && message.additional_kwargs[MARK] === true;
+/** Where `RunnableWithMessageHistory` will save this call's messages. */
+export function messageHistoryOf({ configurable }: RunnableConfig): MessageHistory | undefined {
+  const history = configurable?.messageHistory;
+  return typeof history?.addMessages === "function" ? history : undefined;
+}
+
+export function markOn(message: unknown): boolean | undefined {
+  const value = fieldsOf(fieldsOf(message).additional_kwargs)[MARK];
+  return typeof value === "boolean" ? value : undefined;
 }
 
 export function hasWithheldText(loop: object, message: unknown): boolean {
@@ -51,9 +59,9 @@ export function hasWithheldText(loop: object, message: unknown): boolean {
 }
 
 /** Plain objects are left alone: their owner may pass them to an API that refuses unknown keys. */
-function mark(message: unknown): void {
-  if (!isRecord(message) || !isRecord(message.lc_kwargs)) return;
-  const marked = { ...(message.additional_kwargs as object), [MARK]: true };
+export function mark(message: unknown, isWithheld: boolean): void {
+  if (!isRecord(message) || !isRecord(message.lc_kwargs) || markOn(message)) return;
+  const marked = { ...(message.additional_kwargs as object), [MARK]: isWithheld };
   // Checkpointers serialise from `lc_kwargs`. `Reflect.set` does not throw on a frozen message.
   for (const holder of [message, message.lc_kwargs]) Reflect.set(holder, "additional_kwargs", marked);
 }
@@ -67,7 +75,7 @@ function markWhenSaved(loop: object, history: MessageHistory): void {
   const addMessages = (messages: unknown[]): Promise<unknown> => {
     // Being next covers a question that was reworded before we saw it, and the text covers calls that overlap.
     for (const message of messages.filter(isFromUser))
-      if (isDue().get(history) || hasWithheldText(loop, message)) mark(message);
+      if (isDue().get(history) || hasWithheldText(loop, message)) mark(message, true);
     isDue().set(history, false);
     return save(messages);
   };

@@ -1,11 +1,11 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
 import type { Report } from "../../support/reporter.js";
 import type { CallOptions } from "../call-options.js";
-import { type EarlierTurn, earlierTurns } from "../conversation/earlier-turns.js";
+import { earlierTurns } from "../conversation/earlier-turns.js";
 import { followsOf, toQuery } from "../conversation/query.js";
 import { type QueryRewriter, rewrite } from "../conversation/rewrite-query.js";
-import { isWithholding, withhold } from "../conversation/withheld.js";
-import { checkpointerOf } from "../graph-config.js";
+import { isWithholding, mark, messageHistoryOf, withhold } from "../conversation/withheld.js";
+import { checkpointerOf, mayHaveSavedMessages } from "../graph-config.js";
 import { isFromUser, roleOf, textOf } from "../read/messages.js";
 
 interface Settings {
@@ -32,13 +32,15 @@ export async function inputQuery(
   const { fields, question, call, config, report } = input;
   if (question.trim() === "") return { query: "" };
 
-  const earlier = readHistory(settings, input);
+  const { before, current } = splitHistory(settings, input);
+  const needsProof = before.length > 0 && mayHaveSavedMessages(config) && !messageHistoryOf(config);
+  const earlier = earlierTurns(loop, before, needsProof);
   if (isWithholding(call)) {
     const asked = fields[settings.queryField];
     const isConversation = Array.isArray(asked) && roleOf(asked) === undefined;
-    withhold(loop, [question], config);
-    withhold(loop, isConversation ? asked : [asked], {});
-  }
+    withhold(loop, [...(isConversation ? asked : [asked]), current, question], config);
+  } else if (checkpointerOf(config)) mark(current, false);
+
   const follows = followsOf(loop, question, earlier, report);
   const isRewritten = rewriteQuery && call.search !== false;
   const rewritten = isRewritten
@@ -47,16 +49,19 @@ export async function inputQuery(
   return { query: rewritten ?? toQuery(question, follows), follows };
 }
 
-function readHistory({ loop, queryField, historyField }: Settings, input: Input): EarlierTurn[] {
+/** `current` is the question's own message, where the history already holds it. */
+function splitHistory(
+  { queryField, historyField }: Settings,
+  input: Input,
+): { before: unknown[]; current?: unknown } {
   const history = historyField === undefined ? undefined : input.fields[historyField];
-  if (history == null || (historyField === queryField && !Array.isArray(history))) return [];
   if (!Array.isArray(history)) {
-    input.report("invalid_input", `\`${historyField}\` holds no list of messages, so no history was used.`);
-    return [];
+    if (history != null && historyField !== queryField)
+      input.report("invalid_input", `\`${historyField}\` holds no list of messages, so no history was used.`);
+    return { before: [] };
   }
   const last = history.findLastIndex(isFromUser);
-  const holdsQuestion =
-    historyField === queryField || (last === history.length - 1 && textOf(history[last]) === input.question);
-  const proof = checkpointerOf(input.config) ? "answer" : "none";
-  return earlierTurns(loop, holdsQuestion ? history.slice(0, Math.max(0, last)) : history, proof);
+  const endsInQuestion = last === history.length - 1 && textOf(history[last]) === input.question;
+  if (historyField !== queryField && !endsInQuestion) return { before: history };
+  return { before: history.slice(0, Math.max(0, last)), current: history[last] };
 }
