@@ -1,56 +1,57 @@
-import { readFileSync } from "node:fs";
 import MiniSearch from "minisearch";
 import { LocalAgentLoop } from "../../dist/local.js";
+import { longestBlock, olderLoop } from "../support/compare.js";
+import { remember } from "../support/data-sets.js";
 import { interleave, range, round, timed } from "../support/harness.js";
+import { sentence } from "../support/prose.js";
 
-// Words drawn from real prose, so that common words are as common as they are in questions.
-const prose = readFileSync(
-  new URL("../../node_modules/typescript/lib/lib.dom.d.ts", import.meta.url),
-  "utf8",
-);
-const WORDS = prose
-  .match(/^ +\* [A-Z].*/gm)
-  .join(" ")
-  .match(/\b[a-z]+\b/g);
+const SIZES = [1_000, 10_000, 100_000];
+const WORDINGS = 5;
 
-let seed = 1;
-function sentence(length) {
-  const next = () => {
-    seed = (seed * 48_271) % 2_147_483_647;
-    return WORDS[seed % WORDS.length];
-  };
-  return range(length).map(next).join(" ");
-}
-
-export default async function searchSpeed() {
-  const loop = new LocalAgentLoop();
+export default async function searchSpeed({ against }) {
+  const Older = await olderLoop(against);
+  const [plain, taught, older] = [new LocalAgentLoop(), new LocalAgentLoop(), Older && new Older()];
+  const loops = { ours: plain, [`ours, ${WORDINGS} wordings`]: taught, ...(older && { older }) };
   const miniSearch = new MiniSearch({ fields: ["question", "correction"] });
-  const add = (question, correction) =>
-    loop.annotate({ question, correction, agent_response: "a", rating: "incorrect" });
   const queries = range(100).map(() => sentence(9));
-  const rows = [];
-  for (const size of [10_000, 100_000]) {
+  const table = {};
+
+  for (const size of SIZES) {
+    let question;
     while (miniSearch.documentCount < size) {
-      const memory = { id: miniSearch.documentCount, question: sentence(10), correction: sentence(15) };
-      miniSearch.add(memory);
-      await add(memory.question, memory.correction);
+      question = sentence(10);
+      const correction = sentence(15);
+      miniSearch.add({ id: miniSearch.documentCount, question, correction });
+      for (const loop of Object.values(loops)) {
+        const { memory_id } = await remember(loop, question, correction);
+        if (loop === taught)
+          await loop.updateMemory(memory_id, { wordings: range(WORDINGS).map(() => sentence(10)) });
+      }
     }
-    const medians = await interleave(queries.length, {
-      ours: (turn) => timed(() => loop.search(queries[turn])),
-      miniSearch: (turn) => timed(() => miniSearch.search(queries[turn])),
-      addThenSearch: (turn) =>
-        timed(() => add(sentence(10), sentence(15)).then(() => loop.search(queries[turn]))),
-    });
-    rows.push({ size, ...medians });
+
+    const blocks = {};
+    for (const [name, loop] of Object.entries(loops)) {
+      const search = () => loop.search(queries[0]);
+      blocks[name] = {
+        "first search blocks ms": round(await longestBlock(search)),
+        "replace blocks ms": round(
+          await longestBlock(() => remember(loop, question, sentence(15)).then(search)),
+        ),
+      };
+    }
+    const measures = Object.entries({ ...loops, MiniSearch: miniSearch }).map(([name, index]) => [
+      name,
+      (turn) => timed(() => index.search(queries[turn])),
+    ]);
+    const medians = await interleave(queries.length, Object.fromEntries(measures));
+    for (const [name, ms] of Object.entries(medians)) {
+      table[`${size} memories, ${name}`] = {
+        "search ms": round(ms),
+        "× MiniSearch": round(ms / medians.MiniSearch),
+        ...(older && { "× older": round(ms / medians.older) }),
+        ...blocks[name],
+      };
+    }
   }
-  console.table(
-    rows.map(({ size, ours, miniSearch, addThenSearch }) => ({
-      memories: size,
-      "ours ms": round(ours),
-      "MiniSearch ms": round(miniSearch),
-      "× MiniSearch": round(ours / miniSearch),
-      "× 10,000": round(ours / rows[0].ours),
-      "add one, then search ms": round(addThenSearch),
-    })),
-  );
+  console.table(table);
 }

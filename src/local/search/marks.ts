@@ -9,8 +9,9 @@ import { termsOf } from "./terms.js";
 import { lettersOf } from "./text/fold-for-search.js";
 import { bodyOf } from "./text/messages.js";
 
-/** A hit is dropped when the query is this many times closer to a marked question than to the memory. */
-const CLOSER = 1.15;
+/** A hit is dropped when the query is this many times closer to a marked question, or to two, than to the memory. */
+const CLOSER = { alone: 1.3, together: 1.05 };
+const SECOND_SHARE = 0.4;
 /** The closeness of the marked question itself, which no hit outweighs. */
 const SAME = Number.POSITIVE_INFINITY;
 const SHORTLIST = 8;
@@ -54,11 +55,18 @@ export class Marks {
     const near = byMeaning
       ? [...byMeaning(), ...byWords.filter(({ closeness }) => closeness === SAME)]
       : byWords;
-    return hits.filter(
-      (hit) =>
-        !near.some(
-          ({ mark, closeness }) => closeness > CLOSER * hit.closeness && this.#appliesTo(mark, hit.memory),
-        ),
+    near.sort((first, second) => (first.closeness < second.closeness ? 1 : -1));
+    return hits.filter((hit) => !this.#isSilenced(hit, near));
+  }
+
+  #isSilenced({ memory, closeness }: Hit, near: NearMark[]): boolean {
+    if ((near[0]?.closeness ?? 0) <= closeness) return false;
+    const [first = 0, second = 0] = near
+      .filter(({ mark }) => this.#appliesTo(mark, memory))
+      .map((one) => one.closeness);
+    return (
+      first > CLOSER.alone * closeness ||
+      first * (1 - SECOND_SHARE) + second * SECOND_SHARE > CLOSER.together * closeness
     );
   }
 

@@ -13,7 +13,7 @@ import { type Meaning, SemanticSearch } from "./semantic/semantic-search.js";
 import { isAcknowledgement } from "./text/acknowledgements.js";
 import { bodyOf } from "./text/messages.js";
 
-const LEXICAL_MIN_SCORE = 0.28;
+const LEXICAL_MIN_SCORE = 0.285;
 const LOOSE_MIN_SCORE = 0.1;
 
 /** Decides which memories fit a query. The catalogue keeps it up to date. */

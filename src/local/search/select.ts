@@ -5,16 +5,19 @@ import type { StoredMemory } from "../records.js";
 import { type Hit, latestFirst } from "./hit.js";
 import { foldForSearch, lettersOf } from "./text/fold-for-search.js";
 
-/** A hit with less than this share of the best one's strength is left out. */
-const MIN_SHARE = 0.75;
+/** A hit with less than this share of the best one's strength is left out. Wordings make the best one surer. */
+const MIN_SHARE = { ofTaught: 0.78, ofOthers: 0.72 };
 /** Beyond this, the best hit has the query's very words, which says nothing more against the others. */
 const FULL_STRENGTH = 0.8;
 
 type Scored = Pick<Hit, "memory" | "score">;
 
 export function withoutWeak(hits: Hit[]): Hit[] {
-  const best = Math.min(FULL_STRENGTH, Math.max(...hits.map(({ strength }) => strength)));
-  return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= best * MIN_SHARE);
+  const [best] = hits.toSorted((first, second) => second.strength - first.strength);
+  if (!best) return hits;
+  const share = best.memory.wordings?.length ? MIN_SHARE.ofTaught : MIN_SHARE.ofOthers;
+  const needed = share * Math.min(FULL_STRENGTH, best.strength);
+  return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= needed);
 }
 
 export function toResults(hits: Hit[], { limit, user_id }: SearchRequest): Memory[] {

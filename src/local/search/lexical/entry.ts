@@ -10,6 +10,8 @@ export interface Wording {
   text: string;
   /** The earlier questions of a follow-up. */
   context?: string;
+  /** It is only the start of a longer wording. */
+  isLead?: true;
 }
 
 /** A memory as search reads it. */
@@ -41,7 +43,7 @@ export function wordingsOf({ question, follows = [], applies_to, wordings = [] }
     all.push(context ? { text, context } : { text });
   }
   const leads = all.flatMap(({ text, context }) => (context ? [] : (leadOf(text) ?? [])));
-  return [...all, ...leads.map((text) => ({ text }))];
+  return [...all, ...leads.map((text): Wording => ({ text, isLead: true }))];
 }
 
 export function codesOfMemory(memory: StoredMemory, wordings: Wording[]): Pick<Entry, "codes" | "ownCodes"> {

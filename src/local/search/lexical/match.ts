@@ -19,6 +19,8 @@ const MIN_PART_COSINE = 0.7;
 export const PART_WEIGHT = 0.9;
 /** A shorter wording may end a sentence by chance. */
 const MIN_QUOTED_LETTERS = 12;
+/** A wording that is less than this many times as long as the query is near enough as a whole. */
+const MIN_TIMES_LONGER = 4;
 /** Below this, two messages without their boilerplate are about different things. */
 const MIN_OWN_COSINE = 0.2;
 /** Leaves the top score to the very words, since "euros to pounds" has the terms of "pounds to euros". */
@@ -60,6 +62,7 @@ export function match(query: Query, entry: Entry, tools: Tools): Match {
     const overlap = overlaps[place] as Overlap;
     if (!holdsContext(query, wording, tools)) continue;
     isInThread = true;
+    if (wording.isLead && ownCosine !== undefined) continue;
     const withoutBoilerplate = cosineOfOwnWords(query, wording.text, tools.toVector);
     if (withoutBoilerplate !== undefined) {
       ownCosine = Math.max(ownCosine ?? 0, withoutBoilerplate);
@@ -78,7 +81,10 @@ export function match(query: Query, entry: Entry, tools: Tools): Match {
   return {
     entry,
     score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked, fact.cosine * FACT_WEIGHT)),
-    partScore: Math.max(0, ...contained.map((wording) => scoreInPassages(query, wording, tools))),
+    partScore: Math.max(
+      closestWording && isSentenceOf(closestWording, query) ? PART_WEIGHT : 0,
+      ...contained.map((wording) => scoreInPassages(query, wording, tools)),
+    ),
     codeWeight: 0,
     isExact,
     isRuledOut: !isExact && (!isInThread || sharesOnlyBoilerplate || isAboutAnotherCode(query.codes, entry)),
@@ -112,6 +118,12 @@ export function cosineOfOwnWords(
   if (sentences.length < 2 || !couldHoldBoilerplate(text)) return undefined;
   const own = withoutSharedBoilerplate(sentences, sentencesOf(foldForSearch(text)));
   return own && cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1])));
+}
+
+/** The other way round: a long message was stored, and the query is one sentence of it. */
+function isSentenceOf({ text, context }: Wording, { letters, standsAlone }: Query): boolean {
+  if (context || !standsAlone || text.length < letters.length * MIN_TIMES_LONGER) return false;
+  return sentencesOf(text).some((sentence) => lettersOf(sentence) === letters);
 }
 
 function scoreInPassages({ passages, allLetters }: Query, { text }: Wording, { toVector }: Tools): number {

@@ -25,6 +25,7 @@ export interface Query {
   letters: string;
   codes: string[];
   isThread: boolean;
+  standsAlone: boolean;
   /** Folded. Empty for a message too short to hold boilerplate. */
   sentences: string[];
   /** Empty for a message of one sentence. */
@@ -35,6 +36,7 @@ export interface Query {
 
 export function readQuery(message: string, toVector: (terms: Terms) => Terms): Query {
   const body = bodyOf(message);
+  const bodyTerms = termsOf(body);
   const isThread = contextOf(body) !== undefined;
   const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(sentencesOf) : []);
   const sentences = sentencesOf(message);
@@ -49,10 +51,11 @@ export function readQuery(message: string, toVector: (terms: Terms) => Terms): Q
   }
   return {
     body,
-    vector: toVector(termsOf(body)),
+    vector: toVector(bodyTerms),
     letters: lettersOf(body),
     codes: codesOf(body),
     isThread,
+    standsAlone: substanceOf(bodyTerms) >= STANDS_ALONE,
     sentences: couldHoldBoilerplate(body) ? sentencesOf(foldForSearch(body)) : [],
     passages,
     allLetters,

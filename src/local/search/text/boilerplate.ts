@@ -4,7 +4,7 @@ import { isQuestion, sentencesOf } from "./messages.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
 const MIN_BOILERPLATE = 60;
-/** Statements that run on for this long after the last question may be a signature. */
+/** Statements that run on for this long after a question may be a signature. */
 const MIN_TAIL = 100;
 /** Less than this is a greeting or a name. */
 const MIN_OWN_TEXT = 15;
@@ -20,22 +20,35 @@ export function couldHoldBoilerplate(text: string): boolean {
   return lengthOf(text) > MIN_BOILERPLATE;
 }
 
-/** A message up to its last question, when a long tail follows that. */
+/** Where the first run of statements of at least this length starts, looking from `start` on. */
+function startOfStatements(sentences: string[], length: number, start = 0): number | undefined {
+  let [from, sum] = [start, 0];
+  for (let place = start; place < sentences.length; place++) {
+    const sentence = sentences[place] as string;
+    if (isQuestion(sentence)) [from, sum] = [place + 1, 0];
+    else sum += lengthOf(sentence) + 1;
+    if (sum > length) return from;
+  }
+  return undefined;
+}
+
+/** A message up to its questions, when a long tail follows them. */
 export function leadOf(message: string): string | undefined {
   if (!/[?？؟]/.test(message) || lengthOf(message) <= MIN_TAIL) return undefined;
   const sentences = sentencesOf(message);
-  const end = sentences.findLastIndex(isQuestion) + 1;
-  if (lengthOf(sentences.slice(end).join(" ")) < MIN_TAIL) return undefined;
-  const lead = sentences.slice(0, end).join(" ");
-  return substanceOf(termsOf(lead)) >= OWN_SUBJECT / 2 ? lead : undefined;
+  const first = sentences.findIndex((one) => isQuestion(one) && substanceOf(termsOf(one)) >= OWN_SUBJECT / 2);
+  const end = first === -1 ? undefined : startOfStatements(sentences, MIN_TAIL, first);
+  return end === undefined ? undefined : sentences.slice(0, end).join(" ");
 }
 
 /** What is left of two messages, given as sentences, if what they have in common is boilerplate. */
 export function withoutSharedBoilerplate(first: string[], second: string[]): [string, string] | undefined {
   const inSecond = new Set(second);
   const shared = new Set(first.filter((sentence) => inSecond.has(sentence)));
-  const statements = [...shared].filter((sentence) => !isQuestion(sentence));
-  if (lengthOf(statements.join(" ")) < MIN_BOILERPLATE) return undefined;
+  const start = startOfStatements([...shared], MIN_BOILERPLATE);
+  if (start === undefined) return undefined;
+  // A question further down, such as "Must you print this?", is part of the signature.
+  const shareQuestion = [...shared].slice(0, start).some(isQuestion);
 
   const own = [first, second].map((sentences) => sentences.filter((sentence) => !shared.has(sentence)));
   const questions = own.map((sentences) => sentences.filter(isQuestion).join(" "));
@@ -43,8 +56,7 @@ export function withoutSharedBoilerplate(first: string[], second: string[]): [st
 
   const eachHasItsSubject = questions.every((question) => substanceOf(termsOf(question)) >= OWN_SUBJECT);
   const eachAsks = questions.every(Boolean);
-  const eachStates =
-    statements.length === shared.size && texts.every((text) => lengthOf(text) >= MIN_OWN_TEXT);
+  const eachStates = !shareQuestion && texts.every((text) => lengthOf(text) >= MIN_OWN_TEXT);
   const endAlike = first.at(-1) === second.at(-1);
   return eachHasItsSubject || (endAlike && (eachAsks || eachStates)) ? texts : undefined;
 }

@@ -39,6 +39,8 @@ const SIGNATURE = new RegExp(
 );
 
 const MAX_THREAD_LINES = 4;
+/** A longer last line is a signature, or a question that needs no other. */
+const MAX_FOLLOW_UP = 110;
 
 export function sentencesOf(text: string): string[] {
   return text.split(SENTENCE_END).filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
@@ -62,6 +64,7 @@ export function bodyOf(message: string): string {
 export function contextOf(text: string): string | undefined {
   if (!text.includes("\n")) return undefined;
   const lines = text.trim().split("\n");
-  const isThread = lines.length > 1 && lines.length <= MAX_THREAD_LINES && lines.every((line) => line.trim());
-  return isThread ? lines.slice(0, -1).join("\n") : undefined;
+  const last = lines.pop() as string;
+  const isThread = lines.length > 0 && lines.length < MAX_THREAD_LINES && lines.every((line) => line.trim());
+  return isThread && last.length <= MAX_FOLLOW_UP ? lines.join("\n") : undefined;
 }
