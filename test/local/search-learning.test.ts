@@ -115,7 +115,7 @@ describe("follow-ups", () => {
     async (stored) => {
       const { facts } = await loopWith([
         [stored, "Gift wrapping costs 3 euros."],
-        ["What's the price of delivery?", "Delivery is 5 euros."],
+        ["What's the price of express shipping?", "Shipping is 5 euros."],
         ["What's the price?", "Pianos start at 900 euros."],
       ]);
       expect(await facts(`${WRAPPING}\nWhat's the price?`)).toEqual(["Gift wrapping costs 3 euros."]);

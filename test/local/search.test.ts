@@ -1,7 +1,8 @@
 import { OpenAIEmbeddings } from "@langchain/openai";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { DURABLE, newDatabase, openLocal } from "../support/databases.js";
+import { holdDeadlines } from "../support/deadlines.js";
 import { annotation, collectErrors, listen, sendJson } from "../support/helpers.js";
 
 describe("lexical search", () => {
@@ -64,6 +65,7 @@ describe("lexical search", () => {
 describe.each(DURABLE)("semantic search on %s", (kind) => {
   /** An OpenAI endpoint whose model knows two subjects. */
   async function setUp() {
+    const expire = holdDeadlines();
     const endpoint: any = { texts: [], subjects: [/refund|money back/i, /open|hours/i] };
     const { url } = await listen(({ response, body }) => {
       if (endpoint.fault) return endpoint.fault(response);
@@ -96,7 +98,7 @@ describe.each(DURABLE)("semantic search on %s", (kind) => {
       expect(await one.search("I want my money back")).toMatchObject([{ fact: "Within 30 days." }]);
     await expectFound(loop);
     const timesEmbedded = () => endpoint.texts.filter((text) => text.includes("30 days")).length;
-    return { endpoint, open, loop, errors, expectFound, timesEmbedded };
+    return { endpoint, open, loop, errors, expectFound, timesEmbedded, expire };
   }
 
   test("vectors are made once, and again when the model changes by name or in secret", async () => {
@@ -121,9 +123,13 @@ describe.each(DURABLE)("semantic search on %s", (kind) => {
   });
 
   test("an embedder that hangs is waited for once", async () => {
-    const { endpoint, loop, errors } = await setUp();
+    const { endpoint, loop, errors, expire } = await setUp();
+    vi.spyOn(Date, "now").mockReturnValue(Date.now());
     let requests = 0;
-    endpoint.fault = () => requests++;
+    endpoint.fault = () => {
+      requests++;
+      expire();
+    };
     for (const _ of [1, 2, 3]) expect(await loop.search("refund")).toHaveLength(1);
     expect([requests, errors.length]).toEqual([1, 3]);
   });

@@ -1,17 +1,20 @@
 import type { Mark, StoredMemory } from "../records.js";
 import type { Hit } from "./hit.js";
+import { keyTerms } from "./lexical/key-terms.js";
 import type { LexicalIndex } from "./lexical/lexical-index.js";
 import { cosineOfOwnWords } from "./lexical/match.js";
 import type { Query } from "./lexical/query.js";
 import { TermIndex } from "./lexical/term-index.js";
 import { cosine, toUnit } from "./lexical/vectors.js";
-import { termsOf } from "./terms.js";
+import { type Terms, termsOf } from "./terms.js";
 import { lettersOf } from "./text/fold-for-search.js";
 import { bodyOf } from "./text/messages.js";
 
 /** A hit is dropped when the query is this many times closer to a marked question, or to two, than to the memory. */
 const CLOSER = { alone: 1.3, together: 1.05 };
 const SECOND_SHARE = 0.4;
+/** A mark this close needs no second one to agree. */
+const VERY_CLOSE = 0.65;
 /** The closeness of the marked question itself, which no hit outweighs. */
 const SAME = Number.POSITIVE_INFINITY;
 const SHORTLIST = 8;
@@ -37,20 +40,25 @@ export class Marks {
   put(id: string, mark: Mark | undefined): void {
     const before = this.#marks.get(id);
     if (before) {
-      const terms = [...termsOf(bodyOf(before.text)).keys()];
+      const terms = [...termsOfMark(before).keys()];
       this.#index.remove(before, new Set(terms.map((term) => this.#index.idOf(term) as number)));
       this.#marks.delete(id);
     }
     if (!mark) return;
     this.#marks.set(id, mark);
-    this.#index.add(mark, toUnit(termsOf(bodyOf(mark.text))));
+    this.#index.add(mark, termsOfMark(mark));
   }
 
   /** With `byMeaning`, words count only for the marked question itself. */
   withoutSilenced(hits: Hit[], query: Query, byMeaning?: () => NearMark[]): Hit[] {
     if (hits.length === 0 || this.#marks.size === 0) return hits;
     const byWords = this.#index
-      .shortlist(query.vector, SHORTLIST, () => true, laterMarkFirst)
+      .shortlist(
+        new Map([...query.vector, ...keyTerms([], [query.letters])]),
+        SHORTLIST,
+        () => true,
+        laterMarkFirst,
+      )
       .map((mark) => ({ mark, closeness: this.#closeness(query, bodyOf(mark.text)) }));
     const near = byMeaning
       ? [...byMeaning(), ...byWords.filter(({ closeness }) => closeness === SAME)]
@@ -64,10 +72,9 @@ export class Marks {
     const [first = 0, second = 0] = near
       .filter(({ mark }) => this.#appliesTo(mark, memory))
       .map((one) => one.closeness);
-    return (
-      first > CLOSER.alone * closeness ||
-      first * (1 - SECOND_SHARE) + second * SECOND_SHARE > CLOSER.together * closeness
-    );
+    if (first > CLOSER.alone * closeness) return true;
+    const together = first >= VERY_CLOSE ? first : first * (1 - SECOND_SHARE) + second * SECOND_SHARE;
+    return together > CLOSER.together * closeness;
   }
 
   #appliesTo(mark: Mark, memory: StoredMemory): boolean {
@@ -91,4 +98,9 @@ export class Marks {
     const { toVector } = this.#memories;
     return cosineOfOwnWords(query, marked, toVector) ?? cosine(query.vector, toVector(termsOf(marked)));
   }
+}
+
+function termsOfMark({ text }: Mark): Terms {
+  const body = bodyOf(text);
+  return new Map([...toUnit(termsOf(body)), ...keyTerms([], [lettersOf(body)])]);
 }

@@ -45,3 +45,9 @@ export function substanceOf(terms: Terms): number {
   for (const weight of terms.values()) sum += weight * weight;
   return sum;
 }
+
+/** The terms that open a word which is not common. Where there are no spaces, any term may. */
+export function wordStartsIn(terms: Terms): string[] {
+  const opensWord = (term: string): boolean => term.startsWith(" ") || term.length < 3;
+  return [...terms].filter(([term, weight]) => weight >= 1 && opensWord(term)).map(([term]) => term);
+}

@@ -23,7 +23,7 @@ export interface Entry {
   codes: string[];
   /** The codes that it is about, so that a question about another is not for it. */
   ownCodes: string[];
-  /** The terms of its codes, its fact and each wording, as `pack` writes them. */
+  /** Its key terms, and the terms of its fact and each wording, as `pack` writes them. */
   packed: Int32Array;
 }
 

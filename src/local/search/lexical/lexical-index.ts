@@ -1,25 +1,23 @@
 import type { StoredMemory } from "../../records.js";
 import { latestFirst, type Scope } from "../hit.js";
 import { substanceOf, type Terms, termsOf } from "../terms.js";
-import { numberOf } from "../text/codes.js";
+import { lettersOf } from "../text/fold-for-search.js";
 import { weighCodes } from "./code-rules.js";
 import { codesOfMemory, type Entry, wordingsOf } from "./entry.js";
+import { keyTerms } from "./key-terms.js";
 import { either, type Match, match, type Tools } from "./match.js";
 import { PackedScorer, pack, termIdsIn } from "./packed.js";
 import { scoreFollowUp, scoreSecondQuestion } from "./parts.js";
 import { type Query, readQuery } from "./query.js";
 import { TermIndex } from "./term-index.js";
 
-/** How many memories are scored exactly. */
-const SHORTLIST = 32;
+/** How many memories are scored exactly. Among more, more come close by chance. */
+const shortlistSize = (memories: number): number => Math.max(20, Math.round(Math.sqrt(memories) / 3));
 /** In the shortlist, a fact's terms count for this much of a wording's. */
 const FACT_SHARE = 0.4;
 /** A message with more terms gets shortlists for its passages too, as its question may drown in the rest. */
 const LONG_QUERY = 120;
 const MAX_PASSAGE_LISTS = 8;
-
-/** No term of a text has this form. */
-const codeTerms = (codes: string[]): Terms => new Map(codes.map((code) => [`#${numberOf(code)}`, 1]));
 
 /** TF-IDF cosine in two steps: an inverted index makes a shortlist, and each memory on it is scored exactly. */
 export class LexicalIndex {
@@ -35,15 +33,19 @@ export class LexicalIndex {
   add(memory: StoredMemory): void {
     const wordings = wordingsOf(memory);
     const entry: Entry = { memory, wordings, ...codesOfMemory(memory, wordings), packed: NOTHING };
-    const [codes, fact] = [codeTerms(entry.codes), termsOf(memory.fact)];
+    const keys = keyTerms(
+      entry.codes,
+      wordings.map(({ text }) => lettersOf(text)),
+    );
+    const fact = termsOf(memory.fact);
     const asked = wordings.map(({ text }) => termsOf(text));
 
     // A term counts as in the wording where it weighs most, so no close wording is missed among many.
-    const weights = new Map(codes);
+    const weights = new Map(keys);
     raise(weights, fact, FACT_SHARE);
     for (const terms of asked) raise(weights, terms, 1);
     this.#index.add(entry, weights);
-    entry.packed = pack([codes, fact, ...asked], this.#index);
+    entry.packed = pack([keys, fact, ...asked], this.#index);
     this.#entries.set(memory.id, entry);
   }
 
@@ -61,9 +63,10 @@ export class LexicalIndex {
   /** The matches of the likeliest memories in scope, and of those in `also`. */
   search(query: Query, inScope: Scope, also: StoredMemory[]): Match[] {
     const entries = new Set(also.flatMap(({ id }) => this.#entries.get(id) ?? []));
+    const count = shortlistSize(this.#entries.size);
     const accepts = ({ memory }: Entry): boolean => inScope(memory);
     for (const vector of vectorsToList(query))
-      for (const entry of this.#index.shortlist(vector, SHORTLIST, accepts, byAge)) entries.add(entry);
+      for (const entry of this.#index.shortlist(vector, count, accepts, byAge)) entries.add(entry);
 
     this.#tools.scorer.setQuery(query.vector);
     const matches = [...entries]
@@ -93,8 +96,9 @@ function raise(weights: Terms, terms: Terms, share: number): void {
     if (weight * scale > (weights.get(term) ?? 0)) weights.set(term, weight * scale);
 }
 
-function vectorsToList({ vector, codes, passages }: Query): Terms[] {
-  const whole = codes.length > 0 ? new Map([...vector, ...codeTerms(codes)]) : vector;
+function vectorsToList({ vector, codes, letters, passages }: Query): Terms[] {
+  const whole = keyTerms(codes, [letters, ...passages.map((passage) => passage.letters)]);
+  for (const [term, weight] of vector) whole.set(term, weight);
   if (vector.size <= LONG_QUERY) return [whole];
   const groups: Terms[] = [];
   const size = Math.ceil(passages.length / MAX_PASSAGE_LISTS);

@@ -55,7 +55,9 @@ export function match(query: Query, entry: Entry, tools: Tools): Match {
   const [, fact, ...overlaps] = tools.scorer.overlaps(entry.packed) as [Overlap, Overlap, ...Overlap[]];
   const counted: Overlap[] = [];
   const contained: Wording[] = [];
-  let [closest, isExact, isInThread] = [0, false, false];
+  let closest = 0;
+  let isExact = false;
+  let isInThread = false;
   let closestWording: Wording | undefined;
   let ownCosine: number | undefined;
   for (const [place, wording] of entry.wordings.entries()) {
@@ -72,7 +74,7 @@ export function match(query: Query, entry: Entry, tools: Tools): Match {
     if (overlap.cosine > closest) [closest, closestWording] = [overlap.cosine, wording];
     if (overlap.coverage < MIN_COVERAGE) continue;
     contained.push(wording);
-    isExact ||= lettersOf(wording.text) === query.letters;
+    isExact ||= overlap.cosine >= MIN_PART_COSINE && lettersOf(wording.text) === query.letters;
   }
 
   // What the wordings have in common says the most. One alone counts when it is close, or chance likenesses add up.

@@ -64,7 +64,9 @@ export class PackedScorer {
     const overlaps: Overlap[] = [];
     for (let place = 0; place < packed.length; place++) {
       const start = place;
-      let [product, square, covered] = [0, 0, 0];
+      let product = 0;
+      let square = 0;
+      let covered = 0;
       for (; packed[place] !== 0; place++) {
         const id = (packed[place] as number) >>> 8;
         const weight = ((packed[place] as number) & 255) * (top - (commonness[id] as number));
@@ -83,7 +85,8 @@ export class PackedScorer {
   cosineToSum(packed: Int32Array, fields: Overlap[]): number {
     if (fields.length < 2) return fields[0]?.cosine ?? 0;
     const [sum, top, commonness] = [this.#sum, this.#topRarity, this.#index.commonness];
-    let [product, square] = [0, 0];
+    let product = 0;
+    let square = 0;
     for (const { cosine, start, length } of fields) {
       product += cosine;
       for (let place = start; packed[place] !== 0; place++) {

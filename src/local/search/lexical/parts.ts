@@ -1,5 +1,5 @@
 // A query that holds more than one question. These raise the part score of the matches that answer one of them.
-import { substanceOf, termsOf } from "../terms.js";
+import { substanceOf, termsOf, wordStartsIn } from "../terms.js";
 import { type Match, PART_WEIGHT, scoreOfPart, type Tools } from "./match.js";
 import { type Query, STANDS_ALONE } from "./query.js";
 import { cosine, toUnit } from "./vectors.js";
@@ -40,6 +40,9 @@ export function scoreFollowUp({ body }: Query, matches: Match[], toVector: Tools
   const subjectTerms = lines.findLast((terms) => substanceOf(terms) >= MIN_SUBJECT) ?? earlierTerms;
   const [latest, earlier, subject] = [toVector(latestTerms), toVector(earlierTerms), toVector(subjectTerms)];
 
+  // "Shipping" and "wrapping" share terms, but no word.
+  const wordStarts = wordStartsIn(earlierTerms);
+
   const candidates = matches.flatMap((match) =>
     match.closestWording && match.score >= MIN_THREAD_SCORE
       ? { match, vector: toVector(termsOf(match.closestWording.text)) }
@@ -49,7 +52,8 @@ export function scoreFollowUp({ body }: Query, matches: Match[], toVector: Tools
   const standsAlone = !isSubjectKnown || substanceOf(latestTerms) >= STANDS_ALONE;
   for (const { match, vector } of candidates) {
     const [toLatest, toEarlier] = [cosine(vector, latest), cosine(vector, earlier)];
-    const joins = toLatest >= JOINS.latest && toEarlier >= JOINS.earlier;
+    const joins =
+      toLatest >= JOINS.latest && toEarlier >= JOINS.earlier && wordStarts.some((term) => vector.has(term));
     if (joins || (toLatest >= ANSWERS && standsAlone))
       match.partScore = Math.max(match.partScore, PART_WEIGHT * Math.hypot(toLatest, toEarlier));
   }

@@ -1,7 +1,3 @@
-/** A posting is one integer: a number, then 8 bits of weight. */
-export const WEIGHT_BITS = 8;
-export const WEIGHT_MASK = 255;
-
 /** The share of a list that may belong to removed items before it is tidied. */
 const MAX_DEAD_SHARE = 0.25;
 
@@ -9,6 +5,7 @@ const MAX_DEAD_SHARE = 0.25;
 export class Postings {
   /** How many of the items are still there. */
   holders = 0;
+  /** Each number is a slot, then 8 bits of weight. */
   #list = new Int32Array(2);
   #length = 0;
 
@@ -24,7 +21,7 @@ export class Postings {
       longer.set(this.#list);
       this.#list = longer;
     }
-    this.#list[this.#length++] = (slot << WEIGHT_BITS) | Math.ceil(Math.min(1, weight) * WEIGHT_MASK);
+    this.#list[this.#length++] = (slot << 8) | Math.ceil(Math.min(1, weight) * 255);
     this.holders += 1;
   }
 
@@ -38,7 +35,7 @@ export class Postings {
     let kept = 0;
     for (let index = 0; index < this.#length; index++) {
       const posting = list[index] as number;
-      if (keep(posting >>> WEIGHT_BITS)) list[kept++] = posting;
+      if (keep(posting >>> 8)) list[kept++] = posting;
     }
     this.#length = kept;
   }

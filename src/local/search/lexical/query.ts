@@ -13,6 +13,7 @@ export const STANDS_ALONE = 12;
 /** A sentence of a longer message that may be a question by itself. */
 export interface Passage {
   vector: Terms;
+  letters: string;
   /** Where it ends in the message's letters. */
   end: number;
 }
@@ -43,11 +44,12 @@ export function readQuery(message: string, toVector: (terms: Terms) => Terms): Q
   const passages: Passage[] = [];
   let allLetters = "";
   for (const sentence of sentences.length > 1 ? sentences : []) {
-    allLetters += lettersOf(sentence);
+    const letters = lettersOf(sentence);
+    allLetters += letters;
     const terms = termsOf(sentence);
     const needed = leaning.has(sentence) ? STANDS_ALONE : MIN_SUBSTANCE;
     if (substanceOf(terms) >= needed && !isAcknowledgement(sentence))
-      passages.push({ vector: toVector(terms), end: allLetters.length });
+      passages.push({ vector: toVector(terms), letters, end: allLetters.length });
   }
   return {
     body,

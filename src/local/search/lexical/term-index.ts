@@ -87,7 +87,12 @@ export class TermIndex<Item> {
     const items = this.#items;
     if (this.#sums.length < items.length) this.#sums = new Float32Array(items.length * 2);
     const sums = this.#sums.fill(0, 0, items.length);
-    for (const [term, weight] of vector) this.#byTerm.get(term)?.addTo(sums, weight);
+    const top = this.topRarity;
+    for (const [term, weight] of vector) {
+      const postings = this.#byTerm.get(term);
+      // An item's weights are stored without rarity, which changes.
+      postings?.addTo(sums, weight * (top - (this.commonness[postings.id] as number)));
+    }
 
     const best = new Best<Item>(count, order);
     let floor = Number.MIN_VALUE;

@@ -5,7 +5,7 @@ import { dots } from "./vectors.js";
 
 /** Of each kind, the latest. More would add time and little else. */
 const MAX_EXAMPLES = 100;
-const MAX_COMPARED = 10;
+const MAX_COMPARED = 16;
 
 export function learnCutOff({ memories, marks }: SemanticIndex, scale: Scale): number {
   const strengthOf = (question: Float32Array, stored: Float32Array[]): number[] => {

@@ -1,4 +1,4 @@
-// Models differ in what they give unrelated texts: about 0.1 for some, 0.7 or more for others.
+// Models differ in what they give unrelated texts: little for some, 0.7 or more for others.
 import { dot } from "./vectors.js";
 
 /** They have nothing to do with each other, and little with anything that an application is asked. */
