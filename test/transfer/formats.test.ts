@@ -176,3 +176,19 @@ test("an export's questions are not made fit for a prompt, in either format", as
     expect(memories.map(({ applies_to }) => applies_to)).toEqual([undefined, undefined]);
   }
 });
+
+test("a date is read in any spelling that has one meaning", async () => {
+  const dates = [
+    "13.2.2031",
+    "13/02/2031",
+    "2/13/2031 0:00",
+    "13 Feb 2031",
+    "February 13, 2031",
+    "2031-02-13T01:00+0100",
+  ];
+  const rows = dates.map((date) => `${date};a;${date}\n`).join("");
+  const corrections = await readCorrections(fileWith(`q;a;expires\n${rows}`));
+  expect(corrections.map(({ expires_at }) => expires_at)).toEqual(
+    dates.map(() => "2031-02-13T00:00:00.000Z"),
+  );
+});

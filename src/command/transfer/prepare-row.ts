@@ -12,9 +12,9 @@ import { parseInput } from "../../support/parse.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { parseOrKeep, questionsFromText, tagsFromText } from "./cells.js";
 import type { Column, Fields } from "./columns.js";
+import { toIsoTime } from "./times.js";
 
 const MEMORY_ID = /^mem_[\da-f]{24}$/;
-const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ](\d\d:[\d:.]+) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 const COUNT = "must be a whole number, 0 or more";
 
 /** A memory cannot be without these, so an empty cell leaves them as they are. */
@@ -129,13 +129,4 @@ function givenIn(fields: Fields, isOurs: boolean): PreparedRow["given"] {
 function tidy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(tidy);
   return typeof value === "string" ? value.replace(/\r\n?/g, "\n").normalize("NFC").trim() : value;
-}
-
-/** Without a zone, it is UTC. 01/02/2026 could be either of two days, so it stays for validation to name. */
-function toIsoTime(text: string): string {
-  const [, year, month = "", day = "", time, zone = "Z"] = YEAR_FIRST.exec(text.trim()) ?? [];
-  if (!year) return text;
-  const date = `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
-  if (!time) return date;
-  return `${date}T${time.padEnd("00:00:00".length, ":00")}${zone.replace(/(\d\d)(\d\d)/, "$1:$2")}`;
 }

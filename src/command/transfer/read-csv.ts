@@ -19,6 +19,7 @@ interface Start {
 
 export async function* readCsv(text: Text, reading: Reading): AsyncGenerator<Row> {
   const sample = startOf(text, SAMPLE_LENGTH);
+  if (sample === "") throw new Error("The file is empty.");
   const { inOrder } = reading.choice;
   const start = inOrder ? startWithoutHeader(sample, inOrder.length) : findHeader(sample, reading.choice);
   const table = new Table(reading, "text");
