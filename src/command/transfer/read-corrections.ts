@@ -4,6 +4,8 @@ import type { Annotation } from "../../loop.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { type ReadOptions, readFile } from "./read-file.js";
 
+export type { ReadOptions };
+
 export type FileCorrection = Pick<Annotation, "question" | "correction"> &
   Partial<
     Pick<
