@@ -26,7 +26,8 @@ export const LANGUAGES: Record<string, Language> = {
       advantage advantages disadvantage disadvantages pros cons option options alternative alternatives detail details
       step steps process size sizes colour colours color colors limit deadline mean means work works happen happens
       happened take takes compare compared related used important popular common main best better good cheaper
-      cheapest first second last next free available included sure true right correct wrong time way ways arrive cancel use buy choose start fix`,
+      cheapest first second last next free available included sure true right correct wrong time way ways arrive cancel use buy choose start fix
+      certain positive serious seriously exactly source elaborate clarify repeat check double_check understand`,
     articles: "the",
     fillers: `a an some any all not me us am is are was were be been being do does did have has had can could will
       would shall should may might must of to in on at by for from with without about into as up out than between if
@@ -104,16 +105,16 @@ export const LANGUAGES: Record<string, Language> = {
     pointers: "它 他 她 这 這 那个 那個 那些 那里 那样 其 该 别的 另 刚才 呢",
     persons: "我 你们 你們",
     aspects: `价格 價格 价钱 钱 錢 费用 費用 收费 免费 时间 時間 例子 举例 种类 类型 区别 原因 优点 缺点 好处 历史 作用 影响 意思 确定 確定
-      详细 具体 取消 用 买 到 长`,
+      详细 具体 取消 用 买 到 长 等 颜色 尺寸`,
     fillers: `的 了 吗 嗎 吧 啊 呀 是 有 在 和 与 也 都 还 就 不 没 要 会 能 可以 应该 應該 需要 请 请问 你 您 们 个 些 一 一下 什么 什麼 为什么 為什麼
       怎么 怎麼 怎么样 怎样 如何 多少 多久 多长 哪 哪里 谁 几 时候 告诉我 说 再 好 对 嗯 谢谢`,
   },
   japanese: {
     openers: "では じゃあ それで でも あと なら いいえ はい",
-    pointers: "それ その そこ そちら そう これ この あれ あの 彼 他の ほか 同じ さっき",
+    pointers: "それ その そこ そちら そう これ この あれ あの 彼 他の ほか 同じ さっき の場合",
     persons: "私 僕 自分",
     aspects:
-      "値段 価格 料金 費用 無料 時間 期間 例 種類 違い 理由 原因 意味 方法 本当 確か 詳 具体的 届 使 買 キャンセル",
+      "値段 価格 料金 費用 無料 時間 期間 例 種類 違い 理由 原因 意味 方法 本当 確か 詳 具体的 届 使 買 色 サイズ キャンセル",
     fillers: "どこ 何 誰 教え 願 必要 可能",
   },
   korean: {

@@ -17,24 +17,27 @@ export interface Wording {
 /** The start of a phrase is listed too, with no kind. */
 type Dictionary = Map<string, keyof Language | undefined>;
 
+const scripts = (...names: string[]): string => names.map((name) => `\\p{sc=${name}}`).join("");
+const anyOf = (characters: string): RegExp => new RegExp(`[${characters}]`, "u");
+
 /** Scripts that do not set words apart, or join particles to them, are read by the character. */
-const BY_CHARACTER = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}`;
-const KATAKANA = String.raw`\p{sc=Katakana}ー`;
+const BY_CHARACTER = scripts("Han", "Hiragana", "Hangul", "Thai", "Lao", "Khmer", "Myanmar");
+const KATAKANA = `${scripts("Katakana")}ー`;
 /** A word or two of any language are spelt like those of a listed one. */
 const MIN_KNOWN_SHARE = 0.34;
 
-// Built on first use, as Unicode classes are slow to compile.
+// Built on first use, and not as literals, whose Unicode classes would be looked up at import.
 const patterns = lazy(() => ({
   unit: new RegExp(
     String.raw`[${BY_CHARACTER}]|[${KATAKANA}]+|(?:(?![${BY_CHARACTER}${KATAKANA}])[\p{L}\p{N}\p{M}])+`,
     "gu",
   ),
-  listedScript: /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Hangul}]/u,
+  listedScript: anyOf(scripts("Han", "Hiragana", "Hangul")),
   weights: [
     // Hiragana mostly spells particles and endings.
-    [/\p{sc=Hiragana}/u, 0],
-    [/[\p{sc=Han}\p{sc=Hangul}]/u, 1 / 2],
-    [new RegExp(`[${BY_CHARACTER}]`, "u"), 1 / 4],
+    [anyOf(scripts("Hiragana")), 0],
+    [anyOf(scripts("Han", "Hangul")), 1 / 2],
+    [anyOf(BY_CHARACTER), 1 / 4],
   ] as const,
 }));
 
