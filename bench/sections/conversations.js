@@ -1,55 +1,33 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { FakeListChatModel } from "@langchain/core/utils/testing";
 import { createAgent } from "langchain";
 import { agentLoopMiddleware } from "../../dist/middleware.js";
+import { NEEDS_DATA, readSets, rememberAll } from "../support/data-sets.js";
 import { round } from "../support/harness.js";
-
-const SUFFIX = ".turns.jsonl";
 
 /** With `--against`, the middleware also runs on an older checkout's search, as a stand-in for another loop. */
 export default async function conversations({ data, against }) {
-  if (!data) return console.log("Left out: it needs --data FOLDER. See docs/performance.md.");
-  const read = (name) =>
-    readFileSync(join(data, name), "utf8")
-      .trim()
-      .split("\n")
-      .map((line) => JSON.parse(line));
+  if (!data) return console.log(NEEDS_DATA);
   const searches = {
     "": new URL("../../dist/local.js", import.meta.url),
     ...(against && { ", older search": pathToFileURL(resolve(against, "dist/local.js")) }),
   };
   const table = {};
-  for (const file of readdirSync(data).filter((name) => name.endsWith(SUFFIX))) {
-    const set = file.slice(0, -SUFFIX.length);
+  for (const { name, memories, turns } of readSets(data, "turns")) {
     for (const [label, url] of Object.entries(searches)) {
-      const store = await remember(await import(url), read(`${set}.memories.jsonl`));
-      table[`${set}, last message alone${label}`] = await measure(startChat(store, false), read(file));
-      table[`${set}, with follow-ups${label}`] = await measure(startChat(store, true), read(file));
+      const loop = new (await import(url)).LocalAgentLoop();
+      const names = new Map([...(await rememberAll(loop, memories))].map(([inSet, id]) => [id, inSet]));
+      table[`${name}, last message alone${label}`] = await measure(startChat(loop, names, false), turns);
+      table[`${name}, with follow-ups${label}`] = await measure(startChat(loop, names, true), turns);
     }
   }
   console.log("Shares in %, through an agent");
   console.table(table);
 }
 
-async function remember({ LocalAgentLoop }, memories) {
-  const loop = new LocalAgentLoop();
-  const names = new Map();
-  for (const { id, question, correction } of memories) {
-    const { memory_id } = await loop.annotate({
-      question,
-      correction,
-      agent_response: "a",
-      rating: "incorrect",
-    });
-    names.set(memory_id, id);
-  }
-  return { loop, names };
-}
-
 /** The function that it gives says one thing in a thread, and tells what the logged turn holds. An aside is not kept. */
-function startChat({ loop, names }, followUps) {
+function startChat(loop, names, followUps) {
   let logged;
   const listening = {
     search: (query, options) => loop.search(query, options),

@@ -21,7 +21,7 @@ async function shop() {
   holdDeadlines();
   const loop = new LocalAgentLoop();
   await loop.annotate(annotation("What is the price of gift wrapping?", "Wrapping is 3 euros."));
-  await loop.annotate(annotation("What's the price of a piano?", "A piano is 9 euros."));
+  await loop.annotate(annotation("What is the price of express shipping?", "Express is 9 euros."));
   await loop.annotate(annotation(REFUND, "A refund takes 10 days."));
   return loop;
 }
