@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { constants, rmSync, type Stats } from "node:fs";
+import { constants, createReadStream, rmSync, type Stats } from "node:fs";
 import { access, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { messageOf } from "../../support/agent-loop-error.js";
 
@@ -14,16 +15,21 @@ export async function replaceFile(file: string, pieces: Iterable<string>): Promi
   if (old && !old.isFile()) return writeFile(file, pieces);
 
   const target = old ? await realpath(file) : file;
-  const draft = join(dirname(target), `.agentloop-export-${randomUUID()}`);
+  const folder = await access(dirname(target), constants.W_OK).then(() => dirname(target), tmpdir);
+  const draft = join(folder, `.agentloop-export-${randomUUID()}`);
   const abandon = (signal: NodeJS.Signals): void => {
     rmSync(draft, { force: true });
     process.kill(process.pid, signal);
   };
   for (const signal of SIGNALS) process.once(signal, abandon);
+  let isRenamed: boolean;
   try {
     if (old) await access(target, constants.W_OK);
     await writeDraft(draft, pieces, old);
-    await rename(draft, target);
+    isRenamed = await rename(draft, target).then(
+      () => true,
+      (error) => (old ? false : Promise.reject(error)),
+    );
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
     const outcome = old ? "was left as it was" : "was not written";
@@ -31,6 +37,15 @@ export async function replaceFile(file: string, pieces: Iterable<string>): Promi
   } finally {
     for (const signal of SIGNALS) process.off(signal, abandon);
   }
+  if (!isRenamed) await copyInto(target, draft);
+}
+
+/** A file that is mounted by itself, or stands in a read-only folder, can be written but not replaced. */
+async function copyInto(target: string, draft: string): Promise<void> {
+  await writeFile(target, createReadStream(draft)).catch((error) => {
+    throw new Error(`${target} could not be written. The whole export is in ${draft}: ${messageOf(error)}`);
+  });
+  await rm(draft);
 }
 
 async function writeDraft(draft: string, pieces: Iterable<string>, old: Stats | undefined): Promise<void> {
