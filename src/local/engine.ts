@@ -49,7 +49,7 @@ export class Engine {
     this.lookup = new Lookup(this.#store, this.#catalogue);
     this.keys = new AccessKeys(this.#store, this.#catalogue);
     this.review = new Review(this.#store, {
-      drawnBy: async (turn) => (await this.searchAs(turn, LIMITS.memories)).map(({ id }) => id),
+      drawnBy: (turn) => this.searchAs(turn, LIMITS.memories),
       afterWrite: () => {
         this.#freshness.trust();
         // A command that never searches is spared the index.

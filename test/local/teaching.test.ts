@@ -51,6 +51,15 @@ describe.each(STORES)("review teaches the loop on %s", (kind) => {
     expect(await facts(near)).toEqual(["A year."]);
   });
 
+  test("a mark under one tag leaves another tag's memories alone", async () => {
+    const { loop, ask } = await open();
+    await loop.annotate(annotation(REFUND, "30 days.", { tags: ["bank"] }));
+    const near = "How long does a refund voucher last?";
+    await loop.markUnrelated(await ask(near, { tags: ["shop"] }));
+    const found = await Promise.all(["shop", "bank"].map((tag) => loop.search(near, { tags: [tag] })));
+    expect(found).toMatchObject([[], [{ fact: "30 days." }]]);
+  });
+
   test("a correction on a reworded question replaces the old fact in one step", async () => {
     const { loop, memory_id, ask, facts, memory } = await open();
     await loop.updateMemory(memory_id, {

@@ -5,7 +5,6 @@ import { ImportPlan, type Outcome, type PreparedRow } from "./import-plan.js";
 
 /** Gives some of a file's rows when their turn has come, so that a large file need not fit in the heap. */
 export type ImportBatch = () => PreparedRow[];
-export type { ImportBatch as ImportedRow };
 
 export type ImportCounts = Record<Outcome["result"], number>;
 

@@ -1,4 +1,4 @@
-import type { Annotation, AnnotationReply } from "../../loop.js";
+import type { Annotation, AnnotationReply, Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { parseInput } from "../../support/parse.js";
@@ -8,14 +8,14 @@ import type { Change, ChangeRecord, LastCheck, StoredTurn, Verdict } from "../re
 import type { Lock, Store, Tables } from "../store/store.js";
 import { type Erased, eraseUser } from "./erase/erase-user.js";
 import { toChange, toPublicChange, undoChange } from "./history.js";
-import { type ImportCounts, type ImportedRow, importRows } from "./import.js";
+import { type ImportBatch, type ImportCounts, importRows } from "./import.js";
 import { correctionSchema, editSchema, erasureSchema } from "./inputs.js";
 import { annotate, attach, correct, edit, forget, markUnrelated, resolve, type Step } from "./steps.js";
 import { requirePending, type Turns } from "./turns.js";
 
 interface Surroundings {
-  /** The ids of the memories that a turn's question finds now. */
-  drawnBy(turn: StoredTurn): Promise<string[]>;
+  /** The memories that a turn's question finds now. */
+  drawnBy(turn: StoredTurn): Promise<Memory[]>;
   afterWrite(): void;
 }
 
@@ -68,7 +68,7 @@ export class Review {
 
   async markUnrelated(turnIds: string[], acting: Acting = {}): Promise<Change> {
     // Searched before the lock is taken, since an embedder may be slow.
-    const drawn = new Map<string, string[]>();
+    const drawn = new Map<string, Memory[]>();
     for (const turn of await this.#store.read((tables) => requirePending(tables, turnIds, acting)))
       drawn.set(turn.turn_id, await this.#surroundings.drawnBy(turn));
     return this.#judge(turnIds, acting, (tables, turns) => markUnrelated(tables, turns, drawn));
@@ -98,8 +98,8 @@ export class Review {
   }
 
   /** All or nothing. It leaves the turns unlocked, so on PostgreSQL they are logged meanwhile. */
-  import(rows: ImportedRow[]): Promise<ImportCounts> {
-    return this.#write((tables) => importRows(tables, rows), "memories");
+  import(batches: ImportBatch[]): Promise<ImportCounts> {
+    return this.#write((tables) => importRows(tables, batches), "memories");
   }
 
   /** Keeps the last outcome of checking each of these memories. */

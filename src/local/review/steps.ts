@@ -1,6 +1,6 @@
 // The steps of review. Each checks everything before it writes, and returns what the history keeps of it.
 import type { z } from "zod/v4";
-import type { Annotation } from "../../loop.js";
+import type { Annotation, Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
@@ -8,7 +8,7 @@ import type { Acting, MemoryEdit } from "../arguments.js";
 import { requireSeen } from "../errors.js";
 import { newId, questionKey } from "../keys.js";
 import { answersOf, followsOf } from "../read-turn.js";
-import type { ChangeRecord, Mark, MemoryRecord, Verdict } from "../records.js";
+import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../records.js";
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
@@ -67,14 +67,15 @@ export async function attach(tables: Tables, turns: Turns, memoryId: string, act
 export async function markUnrelated(
   tables: Tables,
   turns: Turns,
-  drawn: Map<string, string[]>,
+  drawn: Map<string, Memory[]>,
 ): Promise<Step> {
   const marks = turns.map((turn): Mark => {
     const injected = answersOf(turn).flatMap(({ memory_ids = [] }) => memory_ids);
+    const found = (drawn.get(turn.turn_id) ?? []).filter((memory) => !isTaggedApart(memory, turn));
     return {
       id: newId("mark"),
       text: wordingOf(turn),
-      memory_ids: [...new Set([...injected, ...(drawn.get(turn.turn_id) ?? [])])],
+      memory_ids: [...new Set([...injected, ...found.map(({ id }) => id)])],
       ...withoutEmpty({ user_id: turn.user_id }),
       created_at: new Date().toISOString(),
     };
@@ -85,6 +86,11 @@ export async function markUnrelated(
   );
   await deleteMarks(tables, await tables.marksBeyond(MAX_MARKS));
   return { ...(await resolve(tables, turns, "unrelated")), mark_ids: marks.map(({ id }) => id) };
+}
+
+/** Tags often part one tenant's memories from another's, and a mark must not silence the other's. */
+function isTaggedApart({ tags }: Memory, turn: StoredTurn): boolean {
+  return tags.length > 0 && turn.tags.length > 0 && !tags.some((tag) => turn.tags.includes(tag));
 }
 
 export function deleteMarks(tables: Tables, ids: string[]): Promise<void> {
