@@ -52,6 +52,12 @@ test.each(["imperative", "streaming", "agent", "graph"])(
   },
 );
 
+test("the chat example keeps its correction through a follow-up", async () => {
+  expect((await run("chat")).stdout).toMatch(
+    /Are you sure\?\nAgent: A refund takes 10 business days[\s\S]*follows: How long/,
+  );
+});
+
 test("the unit-test example passes", async () => {
   expect(await run("unit-test")).toMatchObject({ code: 0, stdout: expect.stringContaining("pass 1") });
 });
