@@ -6,12 +6,13 @@ export async function olderLoop(against) {
   return against && (await import(pathToFileURL(resolve(against, "dist/local.js")).href)).LocalAgentLoop;
 }
 
-/** The longest that the event loop was held while `work` ran, in milliseconds. */
+/** The longest that the event loop was held while `work` ran, in milliseconds. Time lost to other processes is left out. */
 export async function longestBlock(work) {
-  let [longest, last] = [0, performance.now()];
+  let [longest, last, cpu] = [0, performance.now(), process.cpuUsage()];
   const tick = () => {
-    longest = Math.max(longest, performance.now() - last);
-    last = performance.now();
+    const { user, system } = process.cpuUsage(cpu);
+    longest = Math.max(longest, Math.min(performance.now() - last, (user + system) / 1_000));
+    [last, cpu] = [performance.now(), process.cpuUsage()];
   };
   const timer = setInterval(tick, 1);
   await work();

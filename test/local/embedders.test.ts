@@ -82,6 +82,12 @@ describe.each([0, 0.4, 0.7, 0.9])("a model that gives unrelated texts %d", (offs
   });
 });
 
+test("the right memory is found among more vectors than are scored exactly", async () => {
+  const others = range(400).map((n) => [`Subject ${n}`, `Fact ${n}`]);
+  const { facts } = await loopWith([MEMORIES[0], ...others], { embeddings: standIn({ offset: 0.7 }) });
+  expect(await facts("money back")).toEqual(["Within 30 days."]);
+});
+
 describe("the cut-off", () => {
   test("is the lowest cosine when minScore is given", async () => {
     for (const [minScore, count] of [

@@ -98,6 +98,7 @@ describe("codes", () => {
   test.each([
     ["What does error 404 mean?", "I keep getting error 404", "What does error 500 mean?"],
     ["What does F5 mean on the oven?", "it beeps and shows f5", "What does F7 mean on the oven?"],
+    ["What does error 2001 mean?", "it started flashing 2001 today", "What does error 2002 mean?"],
     ["错误E1042是什么意思？", "屏幕今天一直显示Ｅ１０４２", "错误E1043是什么意思？"],
     ["Is part AB-1234-X in stock?", "I need two of ab1234x", "Is part AB-1234-Y in stock?"],
     ["My X200 shows E1042", "E1042 again", "My X200 shows E1043"],
@@ -162,6 +163,14 @@ describe.each([
       expect(await facts(question)).toEqual(["fact"]);
     },
   );
+});
+
+test.each([
+  ["how do I reset my password", "where is my last invoice", ` ${SIGNATURE.replace(/[.,]/g, "")}`],
+  ["Do you ship abroad?", "Can I pay late?", "\nPurchasing, Example Trading Ltd"],
+])("a signature that is unmarked or short does not make %j match %j", async (stored, other, signature) => {
+  const { facts } = await loopWith([[stored + signature, "fact"]]);
+  expect([await facts(other + signature), await facts(`so ${stored}${signature}`)]).toEqual([[], ["fact"]]);
 });
 
 describe("acknowledgements", () => {

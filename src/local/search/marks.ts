@@ -2,8 +2,7 @@ import type { Mark, StoredMemory } from "../records.js";
 import type { Hit } from "./hit.js";
 import { keyTerms } from "./lexical/key-terms.js";
 import type { LexicalIndex } from "./lexical/lexical-index.js";
-import { cosineOfOwnWords } from "./lexical/match.js";
-import type { Query } from "./lexical/query.js";
+import { compareOwnWords, type Query } from "./lexical/query.js";
 import { TermIndex } from "./lexical/term-index.js";
 import { cosine, toUnit } from "./lexical/vectors.js";
 import { type Terms, termsOf } from "./terms.js";
@@ -96,7 +95,9 @@ export class Marks {
   #closeness(query: Query, marked: string): number {
     if (lettersOf(marked) === query.letters) return SAME;
     const { toVector } = this.#memories;
-    return cosineOfOwnWords(query, marked, toVector) ?? cosine(query.vector, toVector(termsOf(marked)));
+    return (
+      compareOwnWords(query, marked, toVector)?.cosine ?? cosine(query.vector, toVector(termsOf(marked)))
+    );
   }
 }
 

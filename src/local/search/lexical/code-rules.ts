@@ -20,13 +20,15 @@ export function isAboutAnotherCode(asked: string[], { codes, ownCodes }: Entry):
   return unknown.some((code) => unasked.some((other) => areRivals(code, other)));
 }
 
-/** For each entry that has one of the asked codes, how much that says for it, from 0 to 1. */
-export function weighCodes(asked: string[], entries: Entry[]): Map<Entry, number> {
-  const weights = new Map<Entry, number>();
-  for (const code of asked) {
-    const holders = entries.filter(({ codes }) => holds(codes, code));
-    for (const entry of holders)
-      weights.set(entry, Math.max(weights.get(entry) ?? 0, CODE_WEIGHT / holders.length));
-  }
-  return weights;
+export function sharedCodes(asked: string[], { codes }: Entry): string[] {
+  return asked.filter((code) => holds(codes, code));
+}
+
+/** Given each match's shared codes, how much these say for it, from 0 to 1. */
+export function weighCodes(shared: string[][]): number[] {
+  const holders = new Map<string, number>();
+  for (const code of shared.flat()) holders.set(code, (holders.get(code) ?? 0) + 1);
+  return shared.map((codes) =>
+    Math.max(0, ...codes.map((code) => CODE_WEIGHT / (holders.get(code) as number))),
+  );
 }

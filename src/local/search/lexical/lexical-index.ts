@@ -12,7 +12,7 @@ import { type Query, readQuery } from "./query.js";
 import { TermIndex } from "./term-index.js";
 
 /** How many memories are scored exactly. Among more, more come close by chance. */
-const shortlistSize = (memories: number): number => Math.max(20, Math.round(Math.sqrt(memories) / 3));
+const shortlistSize = (memories: number): number => Math.max(20, Math.round(Math.sqrt(memories) / 4));
 /** In the shortlist, a fact's terms count for this much of a wording's. */
 const FACT_SHARE = 0.4;
 /** A message with more terms gets shortlists for its passages too, as its question may drown in the rest. */
@@ -72,16 +72,13 @@ export class LexicalIndex {
     const matches = [...entries]
       .map((entry) => match(query, entry, this.#tools))
       .filter((one) => !one.isRuledOut);
-    const codeWeights = weighCodes(
-      query.codes,
-      matches.map(({ entry }) => entry),
-    );
-    for (const one of matches) {
-      one.codeWeight = codeWeights.get(one.entry) ?? 0;
+    const codeWeights = weighCodes(matches.map((one) => one.sharedCodes));
+    for (const [place, one] of matches.entries()) {
+      one.codeWeight = codeWeights[place] as number;
       one.score = either(one.score, one.codeWeight);
     }
     if (query.isThread) scoreFollowUp(query, matches, this.toVector);
-    else scoreSecondQuestion(query, matches, this.toVector);
+    else if (query.vector.size <= LONG_QUERY) scoreSecondQuestion(query, matches, this.toVector);
     return matches;
   }
 }
@@ -96,8 +93,8 @@ function raise(weights: Terms, terms: Terms, share: number): void {
     if (weight * scale > (weights.get(term) ?? 0)) weights.set(term, weight * scale);
 }
 
-function vectorsToList({ vector, codes, letters, passages }: Query): Terms[] {
-  const whole = keyTerms(codes, [letters, ...passages.map((passage) => passage.letters)]);
+function vectorsToList({ vector, codes, numbers, letters, passages }: Query): Terms[] {
+  const whole = keyTerms([...codes, ...numbers], [letters, ...passages.map((passage) => passage.letters)]);
   for (const [term, weight] of vector) whole.set(term, weight);
   if (vector.size <= LONG_QUERY) return [whole];
   const groups: Terms[] = [];

@@ -1,19 +1,23 @@
 // How well one memory fits a query.
 import { type Terms, termsOf } from "../terms.js";
-import { couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
-import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
+import { couldHoldBoilerplate } from "../text/boilerplate.js";
+import { lettersOf } from "../text/fold-for-search.js";
 import { sentencesOf } from "../text/messages.js";
-import { CODE_WEIGHT, isAboutAnotherCode } from "./code-rules.js";
+import { CODE_WEIGHT, isAboutAnotherCode, sharedCodes } from "./code-rules.js";
 import type { Entry, Wording } from "./entry.js";
 import type { Overlap, PackedScorer } from "./packed.js";
-import type { Query } from "./query.js";
-import { cosine, coverage } from "./vectors.js";
+import { compareOwnWords, type OwnWords, type Query } from "./query.js";
+import { cosine, coverage, type ToVector } from "./vectors.js";
 
 const FACT_WEIGHT = 0.5;
 /** How much of a follow-up's earlier questions the query must hold. */
 const MIN_CONTEXT = 0.55;
 /** A wording of which the query holds less is not looked for inside it. */
 const MIN_COVERAGE = 0.5;
+/** Of one memory's wordings, the closest few are split into sentences. The rest count by their terms alone. */
+const MAX_READ_CLOSELY = 3;
+/** A long paste has its question near one end, so its middle is looked at only word for word. */
+const MAX_PASSAGES = 16;
 /** A part of a query counts only when it is this close to a wording, and then for less than the whole would. */
 const MIN_PART_COSINE = 0.7;
 export const PART_WEIGHT = 0.9;
@@ -32,7 +36,8 @@ export interface Match {
   score: number;
   /** For the one part of the query that it answers, or 0. */
   partScore: number;
-  /** How much of `score` comes from a code that it shares with the query. */
+  sharedCodes: string[];
+  /** How much of `score` comes from those. */
   codeWeight: number;
   /** The query is one of its wordings. */
   isExact: boolean;
@@ -45,54 +50,71 @@ export interface Match {
 
 export interface Tools {
   scorer: PackedScorer;
-  toVector(terms: Terms): Terms;
+  toVector: ToVector;
 }
 
 /** The chance that one of two things holds, so a second reason raises a score without passing 1. */
 export const either = (first: number, second: number): number => first + second - first * second;
 
-export function match(query: Query, entry: Entry, tools: Tools): Match {
-  const [, fact, ...overlaps] = tools.scorer.overlaps(entry.packed) as [Overlap, Overlap, ...Overlap[]];
-  const counted: Overlap[] = [];
-  const contained: Wording[] = [];
-  let closest = 0;
-  let isExact = false;
-  let isInThread = false;
-  let closestWording: Wording | undefined;
-  let ownCosine: number | undefined;
-  for (const [place, wording] of entry.wordings.entries()) {
-    const overlap = overlaps[place] as Overlap;
-    if (!holdsContext(query, wording, tools)) continue;
-    isInThread = true;
-    if (wording.isLead && ownCosine !== undefined) continue;
-    const withoutBoilerplate = cosineOfOwnWords(query, wording.text, tools.toVector);
-    if (withoutBoilerplate !== undefined) {
-      ownCosine = Math.max(ownCosine ?? 0, withoutBoilerplate);
-      continue;
-    }
-    counted.push(overlap);
-    if (overlap.cosine > closest) [closest, closestWording] = [overlap.cosine, wording];
-    if (overlap.coverage < MIN_COVERAGE) continue;
-    contained.push(wording);
-    isExact ||= overlap.cosine >= MIN_PART_COSINE && lettersOf(wording.text) === query.letters;
-  }
+type Compared = Overlap & { wording: Wording };
+
+export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): Match {
+  const [, fact, ...overlaps] = scorer.overlaps(entry.packed) as [Overlap, Overlap, ...Overlap[]];
+  const inThread = entry.wordings
+    .map((wording, place): Compared => {
+      const { cosine, coverage, start, length } = overlaps[place] as Overlap;
+      return { wording, cosine, coverage, start, length };
+    })
+    .filter(({ wording }) => holdsContext(query, wording, toVector))
+    .sort((first, second) => second.cosine - first.cosine);
+  const { counted, own } = withoutBoilerplate(query, inThread, toVector);
+  const [closest] = counted;
+  const contained = counted.filter((one) => one.coverage >= MIN_COVERAGE).slice(0, MAX_READ_CLOSELY);
+  const isExact = contained.some(
+    (one) => one.cosine >= MIN_PART_COSINE && lettersOf(one.wording.text) === query.letters,
+  );
 
   // What the wordings have in common says the most. One alone counts when it is close, or chance likenesses add up.
-  const asked = Math.max(tools.scorer.cosineToSum(entry.packed, counted), closest ** 2, ownCosine ?? 0);
-  const sharesOnlyBoilerplate = ownCosine !== undefined && asked < MIN_OWN_COSINE;
+  const asked = Math.max(
+    scorer.cosineToSum(entry.packed, counted),
+    (closest?.cosine ?? 0) ** 2,
+    own?.cosine ?? 0,
+  );
+  const sharesOnlyBoilerplate = own !== undefined && asked < MIN_OWN_COSINE;
   return {
     entry,
     score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked, fact.cosine * FACT_WEIGHT)),
     partScore: Math.max(
-      closestWording && isSentenceOf(closestWording, query) ? PART_WEIGHT : 0,
-      ...contained.map((wording) => scoreInPassages(query, wording, tools)),
+      closest && isSentenceOf(closest.wording, query) ? PART_WEIGHT : 0,
+      ...contained.map(({ wording }) => scoreInPassages(query, wording, toVector)),
     ),
+    sharedCodes: sharedCodes(own ? own.codes : [...query.codes, ...query.numbers], entry),
     codeWeight: 0,
     isExact,
-    isRuledOut: !isExact && (!isInThread || sharesOnlyBoilerplate || isAboutAnotherCode(query.codes, entry)),
-    closestWording,
-    contained,
+    isRuledOut:
+      !isExact &&
+      (inThread.length === 0 || sharesOnlyBoilerplate || isAboutAnotherCode((own ?? query).codes, entry)),
+    closestWording: closest?.wording,
+    contained: contained.map(({ wording }) => wording),
   };
+}
+
+/** When the closest wordings share boilerplate with the query, they count by their own words, and long ones not at all. */
+function withoutBoilerplate(
+  query: Query,
+  all: Compared[],
+  toVector: ToVector,
+): { counted: Compared[]; own?: OwnWords } {
+  const owns = all
+    .slice(0, MAX_READ_CLOSELY)
+    .map((one) =>
+      one.cosine < MIN_OWN_COSINE ? undefined : compareOwnWords(query, one.wording.text, toVector),
+    );
+  const [own] = owns.filter((one) => one !== undefined).sort((first, second) => second.cosine - first.cosine);
+  if (!own) return { counted: all };
+  const isClear = ({ wording }: Compared, place: number): boolean =>
+    !wording.isLead && (place < MAX_READ_CLOSELY ? !owns[place] : !couldHoldBoilerplate(wording.text));
+  return { counted: all.filter(isClear), own };
 }
 
 /** The query has a wording word for word, or a code that at most one other memory has. */
@@ -105,21 +127,10 @@ export function scoreOfPart(part: Terms, wording: Terms): number {
   return closeness < MIN_PART_COSINE ? 0 : PART_WEIGHT * closeness ** 2;
 }
 
-function holdsContext(query: Query, { context }: Wording, { toVector }: Tools): boolean {
+function holdsContext(query: Query, { context }: Wording, toVector: ToVector): boolean {
   if (!context) return true;
   const vector = toVector(termsOf(context));
   return vector.size === 0 || coverage(vector, query.vector) >= MIN_CONTEXT;
-}
-
-/** Undefined when they share no boilerplate. */
-export function cosineOfOwnWords(
-  { sentences }: Query,
-  text: string,
-  toVector: Tools["toVector"],
-): number | undefined {
-  if (sentences.length < 2 || !couldHoldBoilerplate(text)) return undefined;
-  const own = withoutSharedBoilerplate(sentences, sentencesOf(foldForSearch(text)));
-  return own && cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1])));
 }
 
 /** The other way round: a long message was stored, and the query is one sentence of it. */
@@ -128,11 +139,12 @@ function isSentenceOf({ text, context }: Wording, { letters, standsAlone }: Quer
   return sentencesOf(text).some((sentence) => lettersOf(sentence) === letters);
 }
 
-function scoreInPassages({ passages, allLetters }: Query, { text }: Wording, { toVector }: Tools): number {
+function scoreInPassages({ passages, allLetters }: Query, { text }: Wording, toVector: ToVector): number {
   if (passages.length === 0) return 0;
   const letters = lettersOf(text);
-  const vector = toVector(termsOf(text));
   const isSentence = letters.length >= MIN_QUOTED_LETTERS;
   if (isSentence && passages.some(({ end }) => allLetters.endsWith(letters, end))) return PART_WEIGHT;
-  return Math.max(...passages.map((passage) => scoreOfPart(passage.vector, vector)));
+  const vector = toVector(termsOf(text));
+  const atTheEnds = passages.toSpliced(MAX_PASSAGES / 2, passages.length - MAX_PASSAGES);
+  return Math.max(...atTheEnds.map((passage) => scoreOfPart(passage.vector, vector)));
 }

@@ -1,8 +1,8 @@
 // A query that holds more than one question. These raise the part score of the matches that answer one of them.
 import { substanceOf, termsOf, wordStartsIn } from "../terms.js";
-import { type Match, PART_WEIGHT, scoreOfPart, type Tools } from "./match.js";
+import { type Match, PART_WEIGHT, scoreOfPart } from "./match.js";
 import { type Query, STANDS_ALONE } from "./query.js";
-import { cosine, toUnit } from "./vectors.js";
+import { cosine, type ToVector, toUnit } from "./vectors.js";
 
 /** A match with a lower score for the whole thread is not considered for its last line. */
 const MIN_THREAD_SCORE = 0.1;
@@ -14,7 +14,7 @@ const ANSWERS = 0.4;
 const MIN_SUBJECT = 5;
 
 /** One sentence may ask two things. The second is what the best match leaves unexplained. */
-export function scoreSecondQuestion(query: Query, matches: Match[], toVector: Tools["toVector"]): void {
+export function scoreSecondQuestion(query: Query, matches: Match[], toVector: ToVector): void {
   const candidates = matches.filter(({ contained }) => contained.length > 0);
   const [best, ...others] = candidates.sort((first, second) => second.score - first.score);
   if (!best || best.isExact || others.length === 0) return;
@@ -31,7 +31,7 @@ export function scoreSecondQuestion(query: Query, matches: Match[], toVector: To
  * A follow-up is answered by a wording that joins its words to those of the earlier questions, however long
  * these are. Its words alone are enough when they say a lot, or no memory is on the subject at hand.
  */
-export function scoreFollowUp({ body }: Query, matches: Match[], toVector: Tools["toVector"]): void {
+export function scoreFollowUp({ body }: Query, matches: Match[], toVector: ToVector): void {
   const lines = body.trim().split("\n").map(termsOf);
   const latestTerms = lines.pop() ?? new Map();
   const earlierTerms = new Map(

@@ -1,9 +1,10 @@
 import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { isAcknowledgement } from "../text/acknowledgements.js";
-import { couldHoldBoilerplate } from "../text/boilerplate.js";
-import { codesOf } from "../text/codes.js";
+import { couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
+import { codesOf, plainNumbersOf } from "../text/codes.js";
 import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
 import { bodyOf, contextOf, sentencesOf } from "../text/messages.js";
+import { cosine, type ToVector } from "./vectors.js";
 
 /** A sentence with less substance, such as "How are you?", asks nothing by itself. */
 const MIN_SUBSTANCE = 2.5;
@@ -25,6 +26,8 @@ export interface Query {
   vector: Terms;
   letters: string;
   codes: string[];
+  /** They find a memory that has one as its code, and rule none out. */
+  numbers: string[];
   isThread: boolean;
   standsAlone: boolean;
   /** Folded. Empty for a message too short to hold boilerplate. */
@@ -35,7 +38,7 @@ export interface Query {
   allLetters: string;
 }
 
-export function readQuery(message: string, toVector: (terms: Terms) => Terms): Query {
+export function readQuery(message: string, toVector: ToVector): Query {
   const body = bodyOf(message);
   const bodyTerms = termsOf(body);
   const isThread = contextOf(body) !== undefined;
@@ -56,10 +59,31 @@ export function readQuery(message: string, toVector: (terms: Terms) => Terms): Q
     vector: toVector(bodyTerms),
     letters: lettersOf(body),
     codes: codesOf(body),
+    numbers: plainNumbersOf(body),
     isThread,
     standsAlone: substanceOf(bodyTerms) >= STANDS_ALONE,
     sentences: couldHoldBoilerplate(body) ? sentencesOf(foldForSearch(body)) : [],
     passages,
     allLetters,
   };
+}
+
+/** A query against a text, both without the boilerplate that they share. */
+export interface OwnWords {
+  cosine: number;
+  /** The query's, without those of its signature. */
+  codes: string[];
+}
+
+/** Undefined when they share no boilerplate. */
+export function compareOwnWords(
+  { sentences }: Query,
+  text: string,
+  toVector: ToVector,
+): OwnWords | undefined {
+  if (sentences.length === 0 || !couldHoldBoilerplate(text)) return undefined;
+  const own = withoutSharedBoilerplate(sentences, sentencesOf(foldForSearch(text)));
+  return (
+    own && { cosine: cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1]))), codes: codesOf(own[0]) }
+  );
 }

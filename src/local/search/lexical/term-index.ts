@@ -1,5 +1,5 @@
-import { Best } from "../best.js";
 import type { Terms } from "../terms.js";
+import { Best } from "./best.js";
 import { Postings } from "./postings.js";
 import { toUnit } from "./vectors.js";
 

@@ -1,5 +1,8 @@
 import { substanceOf, type Terms } from "../terms.js";
 
+/** Weighs terms by their rarity among the memories, and scales them to length 1. */
+export type ToVector = (terms: Terms) => Terms;
+
 export function toUnit(terms: Terms): Terms {
   const length = Math.sqrt(substanceOf(terms));
   const unit: Terms = new Map();

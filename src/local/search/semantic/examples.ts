@@ -1,7 +1,7 @@
 // What review has shown about a model's strengths: how high a right question gets, and how high a wrong one.
 import type { Scale } from "./scale.js";
 import type { SemanticIndex } from "./semantic-index.js";
-import { dots } from "./vectors.js";
+import { dot } from "./vectors.js";
 
 /** Of each kind, the latest. More would add time and little else. */
 const MAX_EXAMPLES = 100;
@@ -10,7 +10,7 @@ const MAX_COMPARED = 16;
 export function learnCutOff({ memories, marks }: SemanticIndex, scale: Scale): number {
   const strengthOf = (question: Float32Array, stored: Float32Array[]): number[] => {
     const compared = stored.slice(0, MAX_COMPARED);
-    const cosines = [...dots(question, compared)];
+    const cosines = compared.map((vector) => dot(question, vector));
     const best = Math.max(...cosines);
     return compared.length > 0 ? [scale.strength(best, compared[cosines.indexOf(best)] as Float32Array)] : [];
   };

@@ -68,6 +68,11 @@ export class Scale {
     return cosine > unrelated ? (cosine - unrelated) / (1 - unrelated) : 0;
   }
 
+  /** A vector without what the model gives every text. */
+  directionOf(vector: Float32Array): Float32Array {
+    return vector.map((value, index) => value - (this.#mean[index] as number));
+  }
+
   /** Whether the model gives this vector to every unrelated question too. */
   isStockAnswer(vector: Float32Array): boolean {
     return this.#references.length > 0 && dot(this.#mean, vector) >= SAME_VECTOR;

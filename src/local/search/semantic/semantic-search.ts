@@ -113,10 +113,11 @@ export class SemanticSearch {
     return new EmbeddingError("The vectors are still being made or loaded.");
   }
 
-  #meaningOf(query: Float32Array, scale: Scale, inScope: Scope): Meaning {
+  #meaningOf(asked: Float32Array, scale: Scale, inScope: Scope): Meaning {
     const { memories, marks } = this.#index;
+    const query = { vector: asked, direction: scale.directionOf(asked) };
     const nearest = memories.nearest(query, SHORTLIST, inScope, latestFirst);
-    if ((nearest[1]?.cosine ?? 0) >= SAME_VECTOR && scale.isStockAnswer(query))
+    if ((nearest[1]?.cosine ?? 0) >= SAME_VECTOR && scale.isStockAnswer(asked))
       throw new EmbeddingError("The model gives different texts the same vector.");
 
     const hits = nearest.flatMap(({ owner: memory, vector, cosine }): Hit[] => {

@@ -1,6 +1,8 @@
-import { Best } from "../best.js";
 import { type Embedded, isVector } from "./model.js";
-import { dots } from "./vectors.js";
+import { roughDots } from "./rough-scan.js";
+import { dot } from "./vectors.js";
+
+const SCORED_EXACTLY = 256;
 
 export interface Nearest<Owner> {
   owner: Owner;
@@ -40,28 +42,34 @@ export class VectorSet<Owner extends { id: string }> {
     for (const id of [...ids]) this.put(id, this.ready.get(id)?.owner);
   }
 
+  /** `direction` is what sets the query apart from unrelated text. */
   nearest(
-    query: Float32Array,
+    { vector: query, direction }: { vector: Float32Array; direction: Float32Array },
     count: number,
     accepts: (owner: Owner) => boolean,
     order: (first: Owner, second: Owner) => number,
   ): Array<Nearest<Owner>> {
-    const entries = [...this.ready.values()].filter(({ owner }) => accepts(owner));
-    const all: Float32Array[] = [];
-    for (const { vectors } of entries) for (const vector of vectors) all.push(vector);
-    const cosines = dots(query, all);
-
-    const best = new Best<Nearest<Owner>>(count, (first, second) => order(first.owner, second.owner));
-    let [floor, place] = [Number.NEGATIVE_INFINITY, 0];
-    for (const { owner, vectors } of entries) {
-      if (vectors.length === 0) continue;
-      let closest = place;
-      for (const end = place + vectors.length; place < end; place++)
-        if ((cosines[place] as number) > (cosines[closest] as number)) closest = place;
-      const cosine = Math.min(1, cosines[closest] as number);
-      if (cosine >= floor)
-        floor = best.offer({ owner, vector: all[closest] as Float32Array, cosine }, cosine);
+    const owners: Owner[] = [];
+    const vectors: Float32Array[] = [];
+    for (const entry of this.ready.values()) {
+      if (!accepts(entry.owner)) continue;
+      for (const vector of entry.vectors) {
+        owners.push(entry.owner);
+        vectors.push(vector);
+      }
     }
-    return best.items;
+
+    const rough = roughDots(direction, vectors).subarray(0, vectors.length);
+    const floor = rough.toSorted().at(-SCORED_EXACTLY) ?? Number.NEGATIVE_INFINITY;
+    const closest = new Map<Owner, Nearest<Owner>>();
+    for (let place = 0; place < vectors.length; place++) {
+      if ((rough[place] as number) < floor) continue;
+      const [owner, vector] = [owners[place] as Owner, vectors[place] as Float32Array];
+      const cosine = Math.min(1, dot(query, vector));
+      if (cosine > (closest.get(owner)?.cosine ?? -1)) closest.set(owner, { owner, vector, cosine });
+    }
+    return [...closest.values()]
+      .sort((first, second) => second.cosine - first.cosine || order(first.owner, second.owner))
+      .slice(0, count);
   }
 }

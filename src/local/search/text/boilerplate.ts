@@ -4,12 +4,17 @@ import { isQuestion, sentencesOf } from "./messages.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
 const MIN_BOILERPLATE = 60;
+/** After two different questions, a name is enough. */
+const MIN_AFTER_QUESTIONS = 15;
+/** A common ending that starts in the middle of a sentence must be longer. */
+const MIN_UNMARKED = 120;
 /** Statements that run on for this long after a question may be a signature. */
 const MIN_TAIL = 100;
 /** Less than this is a greeting or a name. */
 const MIN_OWN_TEXT = 15;
 /** "How do I fix this?" leans on the statements before it. A question with this much substance does not. */
 const OWN_SUBJECT = 6;
+const SOME_SUBJECT = 3;
 
 /** A Chinese, Japanese or Korean character says as much as about three letters. */
 function lengthOf(text: string): number {
@@ -17,7 +22,7 @@ function lengthOf(text: string): number {
 }
 
 export function couldHoldBoilerplate(text: string): boolean {
-  return lengthOf(text) > MIN_BOILERPLATE;
+  return lengthOf(text) > 2 * MIN_AFTER_QUESTIONS;
 }
 
 /** Where the first run of statements of at least this length starts, looking from `start` on. */
@@ -36,27 +41,44 @@ function startOfStatements(sentences: string[], length: number, start = 0): numb
 export function leadOf(message: string): string | undefined {
   if (!/[?？؟]/.test(message) || lengthOf(message) <= MIN_TAIL) return undefined;
   const sentences = sentencesOf(message);
-  const first = sentences.findIndex((one) => isQuestion(one) && substanceOf(termsOf(one)) >= OWN_SUBJECT / 2);
+  const first = sentences.findIndex((one) => isQuestion(one) && substanceOf(termsOf(one)) >= SOME_SUBJECT);
   const end = first === -1 ? undefined : startOfStatements(sentences, MIN_TAIL, first);
   return end === undefined ? undefined : sentences.slice(0, end).join(" ");
 }
 
 /** What is left of two messages, given as sentences, if what they have in common is boilerplate. */
 export function withoutSharedBoilerplate(first: string[], second: string[]): [string, string] | undefined {
+  return withoutSharedSentences(first, second) ?? withoutSharedEnding(first.join(" "), second.join(" "));
+}
+
+function withoutSharedSentences(first: string[], second: string[]): [string, string] | undefined {
   const inSecond = new Set(second);
   const shared = new Set(first.filter((sentence) => inSecond.has(sentence)));
-  const start = startOfStatements([...shared], MIN_BOILERPLATE);
-  if (start === undefined) return undefined;
-  // A question further down, such as "Must you print this?", is part of the signature.
-  const shareQuestion = [...shared].slice(0, start).some(isQuestion);
+  if (startOfStatements([...shared], MIN_AFTER_QUESTIONS) === undefined) return undefined;
 
   const own = [first, second].map((sentences) => sentences.filter((sentence) => !shared.has(sentence)));
-  const questions = own.map((sentences) => sentences.filter(isQuestion).join(" "));
   const texts = own.map((sentences) => sentences.join(" ")) as [string, string];
-
-  const eachHasItsSubject = questions.every((question) => substanceOf(termsOf(question)) >= OWN_SUBJECT);
-  const eachAsks = questions.every(Boolean);
-  const eachStates = !shareQuestion && texts.every((text) => lengthOf(text) >= MIN_OWN_TEXT);
+  const asked = Math.min(
+    ...own.map((sentences) => substanceOf(termsOf(sentences.filter(isQuestion).join(" ")))),
+  );
   const endAlike = first.at(-1) === second.at(-1);
-  return eachHasItsSubject || (endAlike && (eachAsks || eachStates)) ? texts : undefined;
+
+  const start = startOfStatements([...shared], MIN_BOILERPLATE);
+  if (start === undefined)
+    return endAlike && asked >= SOME_SUBJECT && ![...shared].some(isQuestion) ? texts : undefined;
+  // A question further down, such as "Must you print this?", is part of the signature.
+  const shareQuestion = [...shared].slice(0, start).some(isQuestion);
+  const eachSaysMore = asked > 0 || (!shareQuestion && texts.every(isMoreThanGreeting));
+  return asked >= OWN_SUBJECT || (endAlike && eachSaysMore) ? texts : undefined;
 }
+
+function withoutSharedEnding(first: string, second: string): [string, string] | undefined {
+  let length = 0;
+  while (length < first.length && first.at(-1 - length) === second.at(-1 - length)) length += 1;
+  const ending = first.slice(first.length - length);
+  if (lengthOf(ending) < MIN_UNMARKED || sentencesOf(ending).some(isQuestion)) return undefined;
+  const texts: [string, string] = [first.slice(0, -length), second.slice(0, -length)];
+  return texts.every(isMoreThanGreeting) ? texts : undefined;
+}
+
+const isMoreThanGreeting = (text: string): boolean => lengthOf(text) >= MIN_OWN_TEXT;

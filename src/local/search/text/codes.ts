@@ -35,6 +35,11 @@ export function codesOf(text: string): string[] {
   return [...codes];
 }
 
+/** Numbers such as 2001 and 3000, which may be a year, an amount or a code. */
+export function plainNumbersOf(text: string): string[] {
+  return text.match(/(?<![\p{Sc}\w.,])(?:(?:19|20)\d\d|\d{2,4}00)\b/gu) ?? [];
+}
+
 function isCode(token: string, before: string, after: string): boolean {
   if (AFTER_LABEL.test(before)) return true;
   if (QUANTITY.test(token) || AFTER_CURRENCY.test(before)) return false;

@@ -1,6 +1,6 @@
 // The parts of a message: its sentences, the greeting and signature around them, the lines of a thread.
 
-const SENTENCE_END = /\s*\n\s*|(?<=[.?!؟।;])\s+|(?<=[。？！；])/u;
+const SENTENCE_END = /\n|(?<=[.?!؟।;])\s+|(?<=[。？！；])/u;
 /** Greek asks with a semicolon, and Japanese often with a particle alone. */
 const QUESTION_END = /(?:[?？؟\u037e][\p{P}\s]{0,3}|\p{sc=Greek};|[か吗嗎][。]?)$/u;
 
@@ -43,7 +43,10 @@ const MAX_THREAD_LINES = 4;
 const MAX_FOLLOW_UP = 110;
 
 export function sentencesOf(text: string): string[] {
-  return text.split(SENTENCE_END).filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
+  return text
+    .split(SENTENCE_END)
+    .map((sentence) => sentence.trim())
+    .filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
 }
 
 export function isQuestion(sentence: string): boolean {
