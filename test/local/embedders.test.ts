@@ -130,6 +130,7 @@ describe("an embedder that fails", () => {
     ["an empty list", () => [], "empty"],
     ["a refusal", () => refuse({ statusCode: 422 }), "HTTP 422"],
     ["a server error", () => refuse({ status_code: 500 }), "HTTP 500"],
+    ["a broken connection", () => refuse({ cause: { code: "ECONNRESET" } }), "ECONNRESET"],
   ])("with %s for one text costs only that text, which its words still find", async (_, fault, cause) => {
     const warnings = captureWarnings();
     const embeddings = answering((text) => (/odd/i.test(text) ? fault() : embed(text)));

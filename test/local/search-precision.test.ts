@@ -42,12 +42,12 @@ describe("a result", () => {
     expect((await loop.search("When do you open?"))[0]).not.toHaveProperty("applies_to");
   });
 
-  test("puts the very words before the same words in another order", async () => {
-    const { facts } = await loopWith([
-      ["Convert euros to pounds", "first"],
-      ["Convert pounds to euros", "second"],
-    ]);
-    expect(await facts("convert euros to pounds")).toEqual(["first", "second"]);
+  test.each([
+    ["Convert euros to pounds", "Convert pounds to euros"],
+    ["Is version 1.5 supported?", "Is version 15 supported?"],
+  ])("puts the very words of %j before the newer %j", async (asked, other) => {
+    const { facts } = await loopWith([asked, other].map((question) => [question, question]));
+    expect((await facts(asked))[0]).toBe(asked);
   });
 
   test("puts the newer of two memories for one question first, though the older fact fits better", async () => {

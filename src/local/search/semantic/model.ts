@@ -35,7 +35,16 @@ function statusOf(error: unknown): number {
 /** The cause of a failure, without any user's text. Empty when nothing can be said. */
 export function describeFailure(error: unknown): string {
   if (error instanceof EmbeddingError) return ` ${error.message}`;
-  return statusOf(error) ? ` The model answered HTTP ${statusOf(error)}.` : "";
+  if (statusOf(error)) return ` The model answered HTTP ${statusOf(error)}.`;
+  const code = networkCodeOf(error);
+  return code ? ` The model cannot be reached: ${code}.` : "";
+}
+
+/** Such as ECONNREFUSED, which each client wraps in a few errors of its own. */
+function networkCodeOf(error: unknown, depth = 4): string | undefined {
+  if (!isRecord(error) || depth === 0) return undefined;
+  const { code, cause } = error;
+  return typeof code === "string" && /^E[A-Z_]{4,15}$/.test(code) ? code : networkCodeOf(cause, depth - 1);
 }
 
 /** A text's vector, or why it has none. */

@@ -13,7 +13,7 @@ const PHRASES = `
   oui ouais non d'accord très-bien parfait compris entendu ça-marche c'est-bon super merci beaucoup
   ja nein gut sehr-gut klar alles-klar genau in-ordnung verstanden passt prima perfekt danke schön vielen-dank bitte
   va-bene bene d'accordo capito ho-capito perfetto grazie mille nee goed oké akkoord bedankt dank-je dank-u wel
-  nej nei tack tak takk okej bra kyllä joo ei kiitos selvä igen nem köszönöm köszi rendben
+  nej nei tack tak takk okej kyllä joo ei kiitos selvä igen nem köszönöm köszi rendben
   nie dobrze dobra jasne rozumiem dzięki dziękuję ano ne dobře děkuji díky da nu bine mulțumesc mersi hvala
   да нет ок окей ага угу хорошо ладно понятно понял поняла ясно отлично конечно спасибо большое так ні добре гаразд дякую
   ναι όχι εντάξει ευχαριστώ πολύ evet hayır tamam peki olur anladım teşekkürler teşekkür-ederim sağol çok

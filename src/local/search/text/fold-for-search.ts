@@ -36,6 +36,9 @@ const VARIANT_LETTERS = new RegExp(Object.keys(PLAIN_LETTERS).join("|"), "g");
 const DIGITS_FROM_0 = /[٠-٩۰-۹๐-๙]/g;
 const DIGITS_FROM_6 = /(?=\p{Nd})[\u0966-\u0d6f]/gu;
 
+/** Spaces and punctuation, but not the point in 1.5, nor the signs in C# and 5%. */
+const SEPARATORS = /\s|(?![#%]|(?<=\d)[.,]\d)\p{P}/gu;
+
 const ASCII = /^[ -~\n]*$/;
 
 /** Removes what a writer may or may not type: case, optional marks, and variants of a letter or digit. */
@@ -53,5 +56,5 @@ export function foldForSearch(text: string): string {
 
 /** Equal for two texts that differ only in folding, spacing and punctuation. */
 export function lettersOf(text: string): string {
-  return foldForSearch(text).replace(/[\p{P}\s]+/gu, "");
+  return foldForSearch(text).replace(SEPARATORS, "");
 }
