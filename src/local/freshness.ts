@@ -11,7 +11,7 @@ const GRACE_MS = 100;
 const RECOVERED_MS = DEADLINE_MS / 2;
 const RETRY_MS = 100;
 /** How long into the loading of an import searches still wait for it. */
-const BACKLOG_WAIT_MS = 300;
+const BACKLOG_WAIT_MS = 200;
 
 export type DatabaseState = "ok" | "slow" | "down";
 
