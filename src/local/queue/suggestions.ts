@@ -1,0 +1,93 @@
+// The memories to show beside a group of turns, each once.
+import type { Memory } from "../../loop.js";
+import { toSearchRequest } from "../../protocol/requests.js";
+import type { Engine } from "../engine.js";
+import { answersOf, followsOf } from "../read-turn.js";
+import type { StoredMemory, StoredTurn } from "../records.js";
+import { withoutAskers, wordingOf } from "../review/wordings.js";
+import { eachInSlices } from "../slices.js";
+import type { FactTimes } from "./fact-times.js";
+import { asUser } from "./questions.js";
+
+const MAX_SUGGESTED = 3;
+const MAX_TURNS_SEARCHED = 6;
+/** Below what search returns, since a wording is attached exactly when search misses it. */
+const MIN_SCORE = 0.2;
+
+export interface Suggestion extends StoredMemory {
+  score?: number;
+  inPrompt: boolean;
+  /** It was in the prompt with another fact. */
+  hasChanged: boolean;
+  /** Saving the draft would replace it. */
+  isReplaced: boolean;
+}
+
+export interface Suggestions {
+  memories: Suggestion[];
+  /** How many memories were in the prompt, deleted ones too. Missing when the client did not say. */
+  injected?: number;
+}
+
+/** The correction as far as it is written. */
+export interface Draft {
+  correction: string;
+  user_id?: string;
+  tags: string[];
+  /** The id of the memory that it is meant to replace. */
+  replaces?: string;
+}
+
+export async function suggest(
+  engine: Engine,
+  factTimes: FactTimes,
+  turns: [StoredTurn, ...StoredTurn[]],
+  { correction, replaces = "", ...scope }: Draft,
+): Promise<Suggestions> {
+  const [turn] = turns;
+  const lists = answersOf(turn).map(({ memory_ids }) => memory_ids);
+  const injected = new Set(lists.flatMap((ids) => ids ?? []));
+  const found = [
+    ...(await engine.searchAs(turn, MAX_SUGGESTED)),
+    ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED))),
+  ];
+  const { query } = toSearchRequest(correction);
+  const likeDraft = await engine.search(asUser(engine, turn.user_id, query, MAX_SUGGESTED));
+  const replaced = await engine.lookup.memoryInScope({
+    ...scope,
+    question: turn.question,
+    follows: followsOf(turn),
+  });
+
+  const suggested = [...new Set(found.map(({ id }) => id))].slice(0, MAX_SUGGESTED);
+  const ids = new Set([
+    ...injected,
+    ...suggested,
+    ...likeDraft.map(({ id }) => id),
+    replaced?.id ?? "",
+    replaces,
+  ]);
+  const memories = (await engine.lookup.memories([...ids])).map(async (memory) => ({
+    ...withoutAskers(memory),
+    score: [...found, ...likeDraft].find(({ id }) => id === memory.id)?.score,
+    inPrompt: injected.has(memory.id),
+    hasChanged:
+      injected.has(memory.id) && (await factTimes.hasChangedSince(memory, Date.parse(turn.updated_at))),
+    isReplaced: memory.id === replaced?.id,
+  }));
+  return { memories: await Promise.all(memories), injected: lists.some(Boolean) ? injected.size : undefined };
+}
+
+/** Best first, by what the turns find together. */
+async function nearestTo(engine: Engine, turns: StoredTurn[]): Promise<Memory[]> {
+  const hits: Memory[] = [];
+  await eachInSlices(turns, (turn) => {
+    const request = asUser(engine, turns[0]?.user_id, wordingOf(turn), MAX_SUGGESTED);
+    hits.push(...engine.searchLexically(request, { loosely: true }));
+  });
+  const support = ({ id }: Memory): number =>
+    hits.reduce((sum, hit) => sum + (hit.id === id ? (hit.score ?? 0) : 0), 0);
+  return hits
+    .filter(({ score = 0 }) => score >= MIN_SCORE)
+    .sort((first, second) => support(second) - support(first));
+}
