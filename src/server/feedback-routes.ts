@@ -1,12 +1,13 @@
 import { timingSafeEqual } from "node:crypto";
 import { type Context, Hono } from "hono";
-import { html } from "hono/html";
+import { html, raw } from "hono/html";
 import { LRUCache } from "lru-cache";
 import type { Engine } from "../local/engine.js";
 import { type FeedbackFields, feedbackSignature } from "../protocol/feedback-signature.js";
 import { toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
 import { readText } from "./read-body.js";
+import { toMarkup } from "./review-markup.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
 const CLOCK_SKEW_SECONDS = 5 * 60;
@@ -65,7 +66,7 @@ function isFromAnotherSite({ req }: Context): boolean {
 
 function ballot({ q, a }: FeedbackFields): Markup {
   return html`<h2>Question</h2><p class="text" dir="auto">${q}</p>
-    <h2>Answer</h2><p class="text quote" dir="auto">${a}</p>
+    <h2>Answer</h2><div class="quote markup" dir="auto">${raw(toMarkup(a))}</div>
     <form method="post" class="row">
       <button name="vote" value="up">👍 Yes</button>
       <button name="vote" value="down">👎 No</button>

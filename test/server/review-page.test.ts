@@ -1,57 +1,29 @@
 import { FakeListChatModel } from "@langchain/core/utils/testing";
-import { chromium } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { headline } from "../support/chains.js";
-import { openLocal } from "../support/databases.js";
 import { annotation, listen, range } from "../support/helpers.js";
-import { startServer } from "../support/processes.js";
-import { startClient } from "../support/service.js";
+import { startCommand } from "../support/processes.js";
+import { hasBrowser, useBrowser } from "./review-browser.js";
 
-const executablePath = process.env.TEST_CHROMIUM;
-
-describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHROMIUM names", () => {
-  let browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath,
-      args: ["--disable-background-networking", "--disable-component-update", "--disable-quic"],
-    });
-  });
-  afterAll(() => browser?.close());
-
-  async function open(prepare: any = () => {}) {
-    const server = await startServer();
-    const store = openLocal(server.database);
-    const { loop } = await startClient({ apiKey: server.key, feedbackSigningSecret: server.key }, server);
-    await prepare(loop);
-    const page = await browser.newPage();
-    const problems: string[] = [];
-    page.on("pageerror", (error) => problems.push(error.message));
-    page.on(
-      "request",
-      (request) => /^(data:|http:\/\/127\.0\.0\.1)/.test(request.url()) || problems.push(request.url()),
-    );
-    onTestFinished(async () => {
-      await page.close();
-      expect(problems).toEqual([]);
-    });
-    await page.goto(server.link);
-    const sees = (selector, text) =>
-      expect.poll(async () => (await page.locator(selector).allInnerTexts()).join("\n")).toMatch(text);
-    return { server, store, loop, page, sees, press: (key) => page.keyboard.press(key) };
-  }
+describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM names", () => {
+  const open = useBrowser();
 
   test("the whole loop, by keyboard: wrong answer, correction, injected fact, contradiction caught", async () => {
-    const { loop, store, page, sees, press } = await open();
+    const { loop, store, page, sees, press, poll } = await open();
     await sees("main", /Nothing to review[\s\S]*curl http/);
     expect(page.url()).not.toContain("key");
     const chain = headline(loop, new FakeListChatModel({ responses: ["At 8."] }));
-    await chain.invoke({ question: "When does the shop open?" });
+    await chain.invoke(
+      { question: "When does the shop open?" },
+      { metadata: { agentloop: { user_id: "ana" } } },
+    );
+    await poll();
     await sees("article", /When does the shop open\?[\s\S]*At 8\./);
 
     await press("c");
     await page.keyboard.type("The shop opens at 9 and closes at dusk.");
-    for (const text of ["p", "c", "hours, shop", "ana"]) {
+    // The question, "Only this user", the folded fields, then tags, rating and root cause.
+    for (const text of ["", " ", "\n", "hours, shop", "p", "c"]) {
       await press("Tab");
       await page.keyboard.type(text);
     }
@@ -68,12 +40,13 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
     ]);
 
     await chain.invoke({ question: "what time does the shop open" });
+    await poll();
     await sees('[aria-label="Memories in the prompt"]', /opens at 9/);
     await sees('[aria-label="Similar memories"]', /opens at 9[\s\S]*score 0\.\d\d/);
   });
 
   test("the queue is ranked, paged and filtered, and verdicts can be undone", async () => {
-    const { store, page, sees, press } = await open(async (loop) => {
+    const { store, page, sees, press, settled } = await open(async (loop) => {
       for (const n of range(30))
         await loop.logTurn(`question ${n}.`, "a", {
           tags: n === 7 ? ["rare"] : [],
@@ -89,6 +62,7 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
       ["n", 27],
       ["p", 0],
     ]) {
+      await settled();
       await press(key);
       await sees("article h2", `question ${shown}.`);
     }
@@ -110,15 +84,21 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
   });
 
   test("a draft survives a reload, and its writer is told when another reviewer was first", async () => {
-    const { store, page, sees, press } = await open((loop) => loop.logTurn("q", "a"));
+    const { store, page, sees, press, settled, hold } = await open((loop) => loop.logTurn("q", "a"));
     await page.getByLabel("Correction").fill("My draft.");
     await page.reload();
     await page.getByLabel("Correction").focus();
+    const news = await hold(/groups\?/);
     await store.dismiss((await store.pendingTurns())[0].turn_id);
     await press("Control+Enter");
+    news.release();
     await sees("output", /already resolved/);
     await sees(".filters", /0 to review/);
     expect(await page.getByLabel("Correction").inputValue()).toBe("My draft.");
+    await sees("article", /another reviewer dismissed it/);
+    await settled();
+    await page.getByRole("button", { name: "Save correction anyway" }).click();
+    await expect.poll(() => store.listMemories()).toMatchObject([{ fact: "My draft." }]);
   });
 
   test("memories can be tried, searched, edited, deleted and restored", async () => {
@@ -154,6 +134,7 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
         metadata: { memory_ids: [memory_id] },
       });
     });
+    await sees("article h2", markup);
     for (const view of ["1", "2", "3"]) {
       await press(view);
       await sees(".fact", markup);
@@ -171,11 +152,23 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
     await sees("dialog[open]", /Undo your last change/);
   });
 
-  test("a wrong key leads to the sign-in form", async () => {
+  test("a wrong key, or an application's, leads to the sign-in form", async () => {
     const { server, page, sees } = await open();
     await sees("main", /Nothing to review/);
     await page.goto(`${server.url}/#key=wrong`);
     await sees("main", /did not accept/);
+    const { stdout } = await startCommand([
+      "keys",
+      "add",
+      "shop",
+      "--role",
+      "app",
+      "--database",
+      server.database,
+    ]).ended;
+    await page.getByLabel("API key").fill(/ak_\w+/.exec(stdout)?.[0]);
+    await page.getByRole("button", { name: "Sign in" }).click();
+    await sees("main", /can only search and log[\s\S]*--role reviewer/);
     await page.getByLabel("API key").fill(server.key);
     await page.getByRole("button", { name: "Sign in" }).click();
     await sees("main", /Nothing to review/);
@@ -207,12 +200,13 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
   });
 
   test("the open turn stays when another reviewer resolves it, so typing never turns into shortcuts", async () => {
-    const { store, page, sees, press } = await open(async (loop) => {
+    const { store, page, sees, press, poll } = await open(async (loop) => {
       for (const question of ["first", "second"]) await loop.logTurn(question, "a");
     });
     await sees("article h2", "first");
     await press("c");
     await store.approve((await store.pendingTurns())[0].turn_id);
+    await poll();
     await sees("article", /has left the list/);
     await page.keyboard.type("a dud");
     expect([await page.getByLabel("Correction").inputValue(), (await store.history()).length]).toEqual([
@@ -224,15 +218,18 @@ describe.skipIf(!executablePath)("the review page, in the browser that TEST_CHRO
   });
 
   test("undo follows a slow write, survives a failure, and brings the turn back with its text", async () => {
-    const { store, page, sees, press } = await open(async (loop) => {
+    const { store, page, sees, press, settled, hold } = await open(async (loop) => {
       for (const question of ["first", "second", "third"]) await loop.logTurn(question, "a");
     });
     await page.getByLabel("Correction").fill("A typo.");
     await press("Control+Enter");
     await sees("article h2", "second");
-    await page.route("**/dismiss*", (route) => setTimeout(() => route.continue(), 300));
+    await settled();
+    await press("Escape");
+    const dismissal = await hold("**/dismiss*");
     await page.route("**/undo", (route) => route.abort(), { times: 1 });
     for (const key of ["d", "u"]) await press(key);
+    dismissal.release();
     await sees("output", /cannot be reached/);
     await press("u");
     await sees("output", /Undone. Dismissed: second/);

@@ -1,4 +1,10 @@
 const KEY = "agentloop-key";
+const DESK = "agentloop-desk";
+
+const REFUSALS: Record<number, string> = {
+  401: "The server did not accept that key.",
+  403: "That key is for an application: it can only search and log. For one that can review, run: npx agentloop-langchain keys add NAME --role reviewer",
+};
 
 export const isSignedIn = (): boolean => localStorage.getItem(KEY) !== null;
 
@@ -22,7 +28,7 @@ export async function api<Reply>(method: string, path: string, body?: object): P
   }).catch(() => {
     throw new Error("The server cannot be reached.");
   });
-  if (response.status === 401) signOut("The server did not accept that key.");
+  if (response.status in REFUSALS) signOut(REFUSALS[response.status]);
   const reply = await response.json().catch(() => ({}));
   const { ok, status } = response;
   if (!ok) throw Object.assign(new Error(reply.error ?? `The server answered HTTP ${status}.`), { status });
@@ -31,4 +37,11 @@ export async function api<Reply>(method: string, path: string, body?: object): P
 
 export function withQuery(path: string, values: Record<string, string | number>): string {
   return `${path}?${new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]))}`;
+}
+
+/** A route of the queue. This tab names itself, so that the server can steer it away from colleagues. */
+export function groupsPath(route: string, values: Record<string, string | number> = {}): string {
+  const desk = sessionStorage.getItem(DESK) ?? crypto.getRandomValues(new Uint32Array(2)).join("");
+  sessionStorage.setItem(DESK, desk);
+  return withQuery(`review/groups${route}`, { ...values, desk });
 }

@@ -1,21 +1,25 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import { isSignedIn, signIn, signOut } from "./api.js";
+import { focus, submitting } from "./forms.js";
 import { Help, showHelp } from "./help.js";
 import { HistoryView } from "./history-view.js";
-import { useKeys } from "./hooks.js";
-import { MemoriesView } from "./memories-view.js";
-import { focus, Key, Problem, submitting } from "./parts.js";
-import { QueueView } from "./queue-view.js";
+import { useKeys } from "./keys.js";
+import { MemoriesView } from "./memories/memories-view.js";
+import { OverviewView } from "./overview-view.js";
+import { Key, Problem } from "./parts.js";
+import { usePlace } from "./place.js";
+import { QueueView } from "./queue/queue-view.js";
+import { restoreTheme, switchTheme } from "./theme.js";
 import { useChanges } from "./use-changes.js";
 
-const VIEWS = { Queue: QueueView, Memories: MemoriesView, History: HistoryView };
-const THEME = "agentloop-theme";
+const VIEWS = { Queue: QueueView, Memories: MemoriesView, History: HistoryView, Overview: OverviewView };
+const NAMES = Object.keys(VIEWS) as Array<keyof typeof VIEWS>;
 
 export function App(): JSX.Element {
   const [session, setSession] = useState({ isOpen: isSignedIn(), problem: "" });
   useLayoutEffect(() => {
-    document.documentElement.dataset.theme = localStorage.getItem(THEME) ?? "";
+    restoreTheme();
     addEventListener("signedout", (event) =>
       setSession({ isOpen: false, problem: (event as CustomEvent).detail }),
     );
@@ -29,7 +33,7 @@ export function App(): JSX.Element {
   return (
     <main class="card narrow">
       <h1>AgentLoop review</h1>
-      <p>Open the link that the server printed when it started, or enter its key.</p>
+      <p>Open the link that the server printed when it started, or enter a reviewer's key.</p>
       <form {...submitting(open)}>
         <div class="field">
           <label for="key">API key</label>
@@ -45,12 +49,13 @@ export function App(): JSX.Element {
 }
 
 function Desk(): JSX.Element {
-  const [view, setView] = useState<keyof typeof VIEWS>("Queue");
+  const [place, go] = usePlace({ view: "queue" });
   const changes = useChanges();
-  const names = Object.keys(VIEWS) as Array<keyof typeof VIEWS>;
+  const view = NAMES.find((name) => name.toLowerCase() === place.view) ?? "Queue";
   const View = VIEWS[view];
+  const show = (name: string): unknown => name !== view && go({ view: name.toLowerCase() }, "push");
   useKeys({
-    ...Object.fromEntries(names.map((name, index) => [index + 1, () => setView(name)])),
+    ...Object.fromEntries(NAMES.map((name, index) => [index + 1, () => show(name)])),
     u: () => changes.undo(),
     t: switchTheme,
     "/": () => focus("search"),
@@ -58,27 +63,24 @@ function Desk(): JSX.Element {
   });
   return (
     <div class="desk">
-      <header class="row">
+      <header>
         <h1>AgentLoop</h1>
-        <nav class="row grow" aria-label="Views">
-          {names.map((name) => (
+        <nav aria-label="Views">
+          {NAMES.map((name) => (
             <button
               key={name}
               type="button"
               class="quiet"
               aria-current={name === view && "page"}
-              onClick={() => setView(name)}
+              onClick={() => show(name)}
             >
               {name}
             </button>
           ))}
         </nav>
-        <output class={changes.notice?.isError ? "problem" : "muted"}>{changes.notice?.text}</output>
+        <output class={changes.notice?.isError ? "problem" : "muted clipped"}>{changes.notice?.text}</output>
         <button type="button" disabled={!changes.canUndo} onClick={() => changes.undo()}>
           Undo <Key name="u" />
-        </button>
-        <button type="button" class="quiet" onClick={switchTheme}>
-          Theme
         </button>
         <button type="button" class="quiet" onClick={showHelp}>
           Help <Key name="?" />
@@ -91,13 +93,4 @@ function Desk(): JSX.Element {
       <Help />
     </div>
   );
-}
-
-function switchTheme(): void {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme
-    ? dataset.theme === "dark"
-    : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = isDark ? "light" : "dark";
-  localStorage.setItem(THEME, dataset.theme);
 }

@@ -1,15 +1,21 @@
 import type { JSX } from "preact";
+import { switchTheme } from "./theme.js";
 
 const SHORTCUTS = [
-  ["j / k", "Next or previous turn"],
+  ["j / k", "Next or previous group of turns"],
   ["c", "Write a correction"],
-  ["Ctrl+Enter", "Save it (⌘+Enter on a Mac)"],
+  ["Ctrl+Enter", "Save it (⌘+Enter on a Mac), and start the next"],
+  ["f", "Attach: the outlined memory fits"],
+  ["r", "Replace the outlined memory's fact"],
+  ["m", "Outline the next memory"],
+  ["x", "None of the memories fits"],
   ["a", "Approve: the answer was right"],
   ["d", "Dismiss: not worth a verdict"],
+  ["g / o", "Tick or untick the alike turns, or show them all"],
   ["u", "Undo your last change"],
   ["/", "Search"],
   ["n / p", "Next or previous page"],
-  ["1 / 2 / 3", "Queue, memories or history"],
+  ["1 to 4", "Queue, memories, history or overview"],
   ["t", "Light or dark theme"],
   ["Esc", "Leave a field, so that these keys work again"],
 ];
@@ -30,8 +36,11 @@ export function Help(): JSX.Element {
           </div>
         ))}
       </dl>
-      <form method="dialog">
+      <form method="dialog" class="row">
         <button type="submit">Close</button>
+        <button type="button" onClick={switchTheme}>
+          Switch theme
+        </button>
       </form>
     </dialog>
   );

@@ -1,20 +1,32 @@
-import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import type { Change } from "../review-types.js";
+import { Fragment, type JSX } from "preact";
+import type { HistoryLine, StoredMemory } from "../review-types.js";
 import { api, withQuery } from "./api.js";
 import { useLoaded } from "./hooks.js";
-import { PAGE_SIZE, Pager, Problem, Time } from "./parts.js";
+import { formatTime, offsetOf, PAGE_SIZE, Pager, Problem, Time } from "./parts.js";
+import { usePlace } from "./place.js";
 import type { Changes } from "./use-changes.js";
 
+/** Each field of a memory as a list of texts, so that a change is what left the list and what joined it. */
+const FIELDS: Record<string, (memory: StoredMemory) => string | string[] | undefined | null> = {
+  Fact: ({ fact }) => fact,
+  "Question it answers": ({ applies_to }) => applies_to,
+  "First asked as": ({ question }) => question,
+  Wordings: ({ wordings }) => wordings,
+  Tags: ({ tags }) => tags,
+  User: ({ user_id }) => user_id,
+  Expires: ({ expires_at }) => expires_at && formatTime(expires_at),
+  Rating: ({ rating }) => rating,
+  "Root cause": ({ root_cause }) => root_cause,
+};
+/** The heading says as much when a memory is made or deleted. */
+const ONLY_WHEN_CHANGED = ["First asked as", "Rating"];
+
 export function HistoryView({ changes }: { changes: Changes }): JSX.Element {
-  const [offset, setOffset] = useState(0);
+  const [place, go] = usePlace({ history_page: "1" });
+  const offset = offsetOf(place.history_page);
   // One more than a page tells whether there is a next.
   const { data, error } = useLoaded(
-    () =>
-      api<Array<Change & { question?: string }>>(
-        "GET",
-        withQuery("review/history", { offset, limit: PAGE_SIZE + 1 }),
-      ),
+    () => api<HistoryLine[]>("GET", withQuery("review/history", { offset, limit: PAGE_SIZE + 1 })),
     [offset, changes.version],
   );
   return (
@@ -22,34 +34,85 @@ export function HistoryView({ changes }: { changes: Changes }): JSX.Element {
       <Problem text={error} />
       {data?.length === 0 && <p class="muted">Nothing has been changed yet.</p>}
       <ul>
-        {data
-          ?.slice(0, PAGE_SIZE)
-          .map(({ change_id, action, created_at, question, before, after, undone_at }) => (
-            <li key={change_id} class="fact">
-              <div class="row muted">
-                <span class="chip accent">{action}</span>
-                <span class="clipped grow" dir="auto">
-                  {question}
-                </span>
-                <Time iso={created_at} />
-                <button type="button" disabled={Boolean(undone_at)} onClick={() => changes.undo(change_id)}>
-                  {undone_at ? "Undone" : "Undo this"}
-                </button>
-              </div>
-              {before && before.fact !== after?.fact && (
-                <del class="text muted" dir="auto">
-                  {before.fact}
-                </del>
-              )}
-              {after && (
-                <p class="text" dir="auto">
-                  {after.fact}
-                </p>
-              )}
-            </li>
-          ))}
+        {data?.slice(0, PAGE_SIZE).map((change) => (
+          <Line key={change.change_id} change={change} onUndo={() => changes.undo(change.change_id)} />
+        ))}
       </ul>
-      <Pager offset={offset} total={offset + (data?.length ?? 0)} onChange={setOffset} />
+      <Pager
+        offset={offset}
+        total={offset + (data?.length ?? 0)}
+        onChange={(history_page) => go({ history_page })}
+      />
     </main>
+  );
+}
+
+function Line({ change, onUndo }: { change: HistoryLine; onUndo(): void }): JSX.Element {
+  const { action, turnCount, question, reviewer, created_at, undone_at, undone_by } = change;
+  return (
+    <li class="fact">
+      <div class="row muted">
+        <span class="chip accent">
+          {action === "annotated" && !change.before ? "added" : action}
+          {turnCount > 1 && ` ${turnCount} turns`}
+        </span>
+        <span class="clipped grow" dir="auto">
+          {question}
+        </span>
+        <span>
+          {reviewer && `${reviewer}, `}
+          <Time iso={created_at} />
+        </span>
+        <button type="button" aria-disabled={Boolean(undone_at)} onClick={() => undone_at ?? onUndo()}>
+          {undone_at ? `Undone${undone_by ? ` by ${undone_by}` : ""}` : "Undo this"}
+        </button>
+      </div>
+      <Differences change={change} />
+    </li>
+  );
+}
+
+function Differences({ change: { before, after } }: { change: HistoryLine }): JSX.Element | null {
+  const differences = Object.entries(FIELDS).flatMap(([name, read]) => {
+    const [was = [], is = []] = [before, after].map((memory) => [(memory && read(memory)) || []].flat());
+    const [removed, added] = [
+      was.filter((text) => !is.includes(text)),
+      is.filter((text) => !was.includes(text)),
+    ];
+    const isTold = (before && after) || !ONLY_WHEN_CHANGED.includes(name);
+    return isTold && removed.length + added.length > 0 ? { name, removed, added } : [];
+  });
+  if (differences.length === 0) return null;
+  return (
+    <dl class="fields-changed">
+      {differences.map(({ name, removed, added }) => (
+        <Fragment key={name}>
+          <dt>{name}</dt>
+          <dd>
+            {removed.map((text) => (
+              <del key={text} class="text muted" dir="auto">
+                {text}
+              </del>
+            ))}
+            <Added texts={added} />
+          </dd>
+        </Fragment>
+      ))}
+    </dl>
+  );
+}
+
+function Added({ texts }: { texts: string[] }): JSX.Element {
+  const lines = texts.map((text) => (
+    <ins key={text} class="text" dir="auto">
+      {text}
+    </ins>
+  ));
+  if (texts.length <= 3) return <>{lines}</>;
+  return (
+    <details>
+      <summary>{texts.length} added</summary>
+      {lines}
+    </details>
   );
 }

@@ -1,4 +1,4 @@
-import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 
 const TYPING_PAUSE_MS = 120;
 
@@ -28,29 +28,4 @@ export function useLoaded<Data>(
     };
   }, [identity]);
   return state;
-}
-
-/** Single-key shortcuts. They rest while the reviewer types or a dialog is open. */
-export function useKeys(actions: Record<string, () => unknown>): void {
-  useLayoutEffect(() => {
-    const listener = (event: KeyboardEvent): void => {
-      const target = event.target as HTMLElement;
-      if (document.querySelector("dialog[open]")) return;
-      if (event.key === "Escape") target.blur();
-      const action = actions[event.key];
-      if (
-        !action ||
-        event.ctrlKey ||
-        event.metaKey ||
-        event.altKey ||
-        target.matches("input, textarea, select")
-      )
-        return;
-      event.preventDefault();
-      // A key held down may scroll the list, but must not empty it.
-      if (!event.repeat || "jk".includes(event.key)) action();
-    };
-    addEventListener("keydown", listener);
-    return () => removeEventListener("keydown", listener);
-  });
 }

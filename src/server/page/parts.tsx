@@ -1,83 +1,32 @@
 // Small pieces that several views share.
 import type { ComponentChildren, JSX } from "preact";
 import type { StoredMemory } from "../review-types.js";
-import { useKeys } from "./hooks.js";
-import type { Changes } from "./use-changes.js";
+import { useKeys } from "./keys.js";
 
 export const PAGE_SIZE = 25;
 
-export const splitTags = (text: string): string[] => text.split(",").flatMap((tag) => tag.trim() || []);
+export const counted = (count: number, one: string, many = `${one}s`): string =>
+  `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 
-export const focus = (id: string): void => document.getElementById(id)?.focus();
+/** The offset of a page whose number, from 1, stands in the address. */
+export const offsetOf = (page: string): number =>
+  Math.max(0, (Number.parseInt(page, 10) || 1) - 1) * PAGE_SIZE;
 
-/** Ctrl+Enter saves from any field of a form. */
-export function submitting(save: () => unknown): JSX.FormHTMLAttributes<HTMLFormElement> {
-  return {
-    onSubmit(event) {
-      event.preventDefault();
-      save();
-    },
-    onKeyDown(event) {
-      if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
-      event.preventDefault();
-      event.currentTarget.requestSubmit();
-    },
-  };
-}
+export const pageAt = (offset: number): string => String(Math.floor(offset / PAGE_SIZE) + 1);
 
-interface FieldProps {
-  label: string;
-  value: string;
-  onChange(value: string): void;
-  id?: string;
-  placeholder?: string;
-  /** Makes it a required text area. */
-  rows?: number;
-  /** Makes it a list to choose from. `""` shows as the placeholder. */
-  choices?: string[];
-}
-
-export function Field({ label, onChange, rows, choices, placeholder, ...given }: FieldProps): JSX.Element {
-  const id = given.id ?? label.replace(/\W/g, "-");
-  const shared = {
-    id,
-    value: given.value,
-    onInput: ({ target }: Event) => onChange((target as HTMLInputElement).value),
-  };
-  return (
-    <div class="field">
-      <label for={id}>{label}</label>
-      {choices ? (
-        <select {...shared}>
-          {choices.map((choice) => (
-            <option key={choice} value={choice}>
-              {choice || placeholder}
-            </option>
-          ))}
-        </select>
-      ) : rows ? (
-        <textarea {...shared} rows={rows} placeholder={placeholder} dir="auto" required />
-      ) : (
-        <input {...shared} placeholder={placeholder} dir="auto" autocomplete="off" />
-      )}
-    </div>
-  );
-}
+export const formatTime = (iso: string): string =>
+  new Date(iso).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 
 export function Key({ name }: { name: string }): JSX.Element {
   return (
-    <span aria-hidden="true">
+    <span class="key" aria-hidden="true">
       <kbd>{name}</kbd>
     </span>
   );
 }
 
 export function Time({ iso }: { iso: string }): JSX.Element {
-  return (
-    <time dateTime={iso}>
-      {new Date(iso).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })}
-    </time>
-  );
+  return <time dateTime={iso}>{formatTime(iso)}</time>;
 }
 
 export function Problem({ text }: { text: string | undefined }): JSX.Element | null {
@@ -88,7 +37,7 @@ export function Problem({ text }: { text: string | undefined }): JSX.Element | n
   ) : null;
 }
 
-export function Labels({ tags, user_id }: { tags: string[]; user_id?: string }): JSX.Element {
+export function Labels({ tags = [], user_id }: { tags?: string[]; user_id?: string }): JSX.Element {
   return (
     <>
       {[...tags.map((tag) => `#${tag}`), ...(user_id ? [`user ${user_id}`] : [])].map((text) => (
@@ -100,47 +49,45 @@ export function Labels({ tags, user_id }: { tags: string[]; user_id?: string }):
   );
 }
 
-export function Fact(props: {
+interface FactProps {
   memory: Pick<StoredMemory, "fact" | "tags"> & Partial<StoredMemory>;
+  isChosen?: boolean;
+  /** Goes under the fact and its question. */
+  footer?: ComponentChildren;
   children?: ComponentChildren;
-}): JSX.Element {
-  const { fact, question, tags, user_id } = props.memory;
+}
+
+export function Fact({ memory, isChosen, footer, children }: FactProps): JSX.Element {
+  const question = memory.applies_to ?? memory.question;
   return (
-    <li class="fact">
+    <li class="fact" aria-current={isChosen}>
       <p class="text" dir="auto">
-        {fact}
+        {memory.fact}
       </p>
       <div class="row muted">
-        {question && <span class="clipped grow">For: {question}</span>}
-        <Labels tags={tags} user_id={user_id} />
-        {props.children}
+        {question && (
+          <span class="clipped grow" title={question}>
+            For: {question}
+          </span>
+        )}
+        <Labels tags={memory.tags} user_id={memory.user_id} />
+        {children}
       </div>
+      {footer}
     </li>
   );
 }
 
-export function DeleteButton({ memory, changes }: { memory: StoredMemory; changes: Changes }): JSX.Element {
-  const remove = (): unknown =>
-    changes.make(`Deleted: ${memory.fact.slice(0, 40)}`, "DELETE", `review/memories/${memory.id}`);
-  return (
-    <button type="button" onClick={remove}>
-      Delete
-    </button>
-  );
-}
-
-export function Pager({
-  offset,
-  total,
-  onChange,
-}: {
+interface PagerProps {
   offset: number;
   total: number;
-  onChange(offset: number): void;
-}): JSX.Element | null {
+  onChange(page: string): void;
+}
+
+export function Pager({ offset, total, onChange }: PagerProps): JSX.Element | null {
   const [hasPrevious, hasNext] = [offset > 0, offset + PAGE_SIZE < total];
-  const previous = (): unknown => hasPrevious && onChange(offset - PAGE_SIZE);
-  const next = (): unknown => hasNext && onChange(offset + PAGE_SIZE);
+  const previous = (): unknown => hasPrevious && onChange(pageAt(offset - PAGE_SIZE));
+  const next = (): unknown => hasNext && onChange(pageAt(offset + PAGE_SIZE));
   useKeys({ p: previous, n: next });
   if (!hasPrevious && !hasNext) return null;
   return (
@@ -148,7 +95,7 @@ export function Pager({
       <button type="button" disabled={!hasPrevious} onClick={previous}>
         Previous
       </button>
-      <span class="muted">Page {offset / PAGE_SIZE + 1}</span>
+      <span class="muted">Page {pageAt(offset)}</span>
       <button type="button" disabled={!hasNext} onClick={next}>
         Next
       </button>

@@ -10,10 +10,10 @@ export interface Changes {
   canUndo: boolean;
   /** The turn that the latest undo put back, and when. */
   reopened?: { turnId?: string; at: number };
-  /** Resolves to whether the server took it. */
-  make(done: string, method: string, path: string, body?: object): Promise<boolean>;
+  /** Resolves to the change, or to nothing if the server did not take it. */
+  make(done: string, method: string, path: string, body?: object): Promise<Change | undefined>;
   /** Without an id, the latest change made in this tab. */
-  undo(changeId?: string): Promise<boolean>;
+  undo(changeId?: string): Promise<void>;
   refresh(): void;
 }
 
@@ -27,7 +27,7 @@ export function useChanges(): Changes {
   const made = useRef(new Map<string, string>()).current;
   const refresh = (): void => setVersion((last) => last + 1);
 
-  const attempt = (work: () => Promise<string>): Promise<boolean> =>
+  const attempt = (work: () => Promise<string>): Promise<void> =>
     inTurn(async () => {
       const outcome = await work().then(
         (text) => ({ text, isError: false }),
@@ -35,7 +35,6 @@ export function useChanges(): Changes {
       );
       setNotice(outcome);
       refresh();
-      return !outcome.isError;
     });
 
   async function undo(changeId = [...made.keys()].at(-1)): Promise<string> {
@@ -57,11 +56,16 @@ export function useChanges(): Changes {
     reopened,
     refresh,
     canUndo: made.size > 0,
-    make: (done, method, path, body) =>
-      attempt(async () => {
-        made.set((await api<Change>(method, path, body)).change_id, done);
-        return done;
-      }),
+    async make(done, method, path, body) {
+      let change: Change | undefined;
+      await attempt(async () => {
+        change = await api<Change>(method, path, body);
+        const hasReplaced = change.action === "annotated" && change.before;
+        made.set(change.change_id, done);
+        return hasReplaced ? "It replaced the memory that had the same question, user and tags." : done;
+      });
+      return change;
+    },
     undo: (changeId) => attempt(() => undo(changeId)),
   };
 }

@@ -1,0 +1,78 @@
+// The keyboard and the pointer. One gesture is one act, and a sentence is never a row of shortcuts.
+import { useLayoutEffect } from "preact/hooks";
+
+/** After a letter that is no shortcut, the reviewer is taken to be typing until they pause for this long. */
+const TYPING_MS = 800;
+const FIELDS = "input:not([type=checkbox], [type=radio]), textarea, select, [data-no-shortcuts] *";
+
+const mounted = new Set<Record<string, () => unknown>>();
+let typingUntil = 0;
+let typedAhead: string | undefined;
+
+/** Single-key shortcuts. They rest while the reviewer types or a dialog is open. */
+export function useKeys(actions: Record<string, () => unknown>): void {
+  useLayoutEffect(() => {
+    mounted.add(actions);
+    return () => void mounted.delete(actions);
+  });
+}
+
+/** Collects what is typed while the next correction's field is on its way. Esc gives that up. */
+export function holdTyping(): void {
+  typedAhead ??= "";
+}
+
+/** What was typed since `holdTyping`, or nothing if it was not held. */
+export function releaseTyping(): string | undefined {
+  const typed = typedAhead;
+  typedAhead = undefined;
+  if (typed) typingUntil = performance.now() + TYPING_MS;
+  return typed;
+}
+
+export function guardAgainstSlips(): void {
+  addEventListener("keydown", onKey);
+  // The second click of a double click would meet whatever has taken the first one's place.
+  addEventListener(
+    "click",
+    (event) => {
+      if (event.detail < 2 || !(event.target as Element).closest("button:not(.pager *)")) return;
+      event.preventDefault();
+      event.stopPropagation();
+    },
+    { capture: true },
+  );
+}
+
+function onKey(event: KeyboardEvent): void {
+  const { key, repeat } = event;
+  const target = event.target as HTMLElement;
+  if (key === "Enter" && repeat && target.matches("button")) event.preventDefault();
+  if (document.querySelector("dialog[open]") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (key === "Escape") {
+    [typedAhead, typingUntil] = [undefined, 0];
+    target.blur();
+  } else if (typedAhead !== undefined) {
+    collect(event, typedAhead);
+  } else if (key?.length === 1 && !target.matches(FIELDS)) {
+    runShortcut(event);
+  }
+}
+
+function collect(event: KeyboardEvent, typed: string): void {
+  if (event.key === "Backspace") typedAhead = typed.slice(0, -1);
+  else if (event.key.length === 1) typedAhead = typed + event.key;
+  else return;
+  event.preventDefault();
+}
+
+function runShortcut(event: KeyboardEvent): void {
+  const action = [...mounted].map((actions) => actions[event.key]).find(Boolean);
+  const isTyping = performance.now() < typingUntil;
+  if (isTyping || (!action && /\p{L}/u.test(event.key))) typingUntil = performance.now() + TYPING_MS;
+  // A space in a sentence would press the button that has the focus.
+  if (isTyping || action) event.preventDefault();
+  if (isTyping || !action) return;
+  // A key held down may scroll the list, but must not empty it.
+  if (!event.repeat || "jk".includes(event.key)) action();
+}

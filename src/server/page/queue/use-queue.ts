@@ -1,0 +1,151 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Change, GroupLine, Offers, OpenGroup } from "../../review-types.js";
+import { api, groupsPath } from "../api.js";
+import { releaseTyping } from "../keys.js";
+import { offsetOf, PAGE_SIZE, pageAt } from "../parts.js";
+import { usePlace } from "../place.js";
+import type { Changes } from "../use-changes.js";
+import { type Filter, type GroupList, useGroupList } from "./use-group-list.js";
+import { type Scene, type Stage, useStage } from "./use-stage.js";
+
+export interface Verdict {
+  turnIds: string[];
+  send(): Promise<Change | undefined>;
+  /** It writes a fact, which other turns may be waiting for. */
+  isCorrection?: boolean;
+}
+
+export interface Queue {
+  filter: Filter;
+  list: GroupList;
+  stage: Stage;
+  /** The open group's line, if it is on this page. */
+  current?: GroupLine;
+  narrow(change: Partial<Filter>): void;
+  choose(group: GroupLine): void;
+  step(by: 1 | -1): void;
+  /** Resolves to whether it was stored. */
+  decide(verdict: Verdict): Promise<boolean>;
+  /** Goes on to the next group without a verdict. */
+  moveOn(): void;
+}
+
+/** What to open once a list arrives that was asked for after `since`. */
+interface Wish {
+  since: number;
+  turnId?: string;
+  isLast?: boolean;
+}
+
+export function useQueue(changes: Changes): Queue {
+  const [{ turn, ...filter }, go] = usePlace({
+    text: "",
+    signal: "",
+    tag: "",
+    covered: "",
+    page: "1",
+    turn: "",
+  });
+  const stage = useStage();
+  const list = useGroupList(filter, turn, changes);
+  const offset = offsetOf(filter.page);
+  const current = list.groups.find(({ ids }) => ids.includes(turn));
+  /** For whatever goes on after a wait. `index` outlasts the open group's line. */
+  const latest = useRef({ list, index: 0 }).current;
+  latest.list = list;
+  if (current) latest.index = list.groups.indexOf(current);
+  const wish = useRef<Wish | undefined>({ since: 0, turnId: turn });
+
+  async function open(groups: string[][], isWanted: () => boolean, again?: true): Promise<Scene> {
+    const group = await api<OpenGroup>("POST", groupsPath("/open"), { groups, again });
+    const [first] = group.turns;
+    if (isWanted()) go({ turn: first?.turn_id ?? "" });
+    return first ? { group } : {};
+  }
+
+  /** The server takes the first that is still pending and that no colleague has open. */
+  function candidates(without: string[] = []): string[][] {
+    const all = latest.list.groups.map(({ ids }) => ids.filter((id) => !without.includes(id)));
+    return [...all.slice(latest.index), ...all.slice(0, latest.index).reverse()];
+  }
+
+  function narrow(change: Partial<Filter>, isLast = false): void {
+    go({ page: "1", ...change, turn: "" });
+    stage.leave();
+    latest.index = 0;
+    wish.current = { since: 0, isLast };
+  }
+
+  function choose({ ids }: GroupLine): void {
+    wish.current = undefined;
+    go({ turn: ids[0] });
+    stage.show((isWanted) => open([ids], isWanted));
+  }
+
+  function step(by: 1 | -1): void {
+    if (!list.isCurrent) return;
+    const start = latest.index + (current || by < 0 ? by : 0);
+    const onward = by > 0 ? list.groups.slice(start) : list.groups.slice(0, start + 1).reverse();
+    const next = onward.find(({ takenBy }) => !takenBy);
+    const nextOffset = offset + by * PAGE_SIZE;
+    if (next) choose(next);
+    else if (nextOffset >= 0 && nextOffset < (list.data?.groupCount ?? 0))
+      narrow({ page: pageAt(nextOffset) }, by < 0);
+  }
+
+  async function decide({ turnIds, send, isCorrection }: Verdict): Promise<boolean> {
+    const { group, offers } = stage;
+    const ids = group?.turns.map(({ turn_id }) => turn_id) ?? [];
+    let change: Change | undefined;
+    await stage.show(async (isWanted) => {
+      change = await send();
+      if (change) list.hide(turnIds);
+      else releaseTyping();
+      if (!isWanted()) return {};
+      if (!change) return offers ? { offers } : open([ids], isWanted, true).catch(() => ({ group }));
+      const offered = isCorrection ? await offersFor(change.memory_id) : undefined;
+      if (offered?.turns.length) return { offers: offered };
+      const unticked = ids.filter((id) => !turnIds.includes(id));
+      return open([unticked, ...candidates(turnIds)], isWanted).catch(() => ({}));
+    }, "after a verdict");
+    return change !== undefined;
+  }
+
+  function grant({ turnId, isLast }: Wish): void {
+    if (isLast) latest.index = list.groups.length - 1;
+    const alike = list.groups.find(({ ids }) => turnId && ids.includes(turnId))?.ids ?? [];
+    const wished = turnId ? [turnId, ...alike.filter((id) => id !== turnId)] : [];
+    stage.show((isWanted) => open([wished, ...candidates()], isWanted));
+  }
+
+  const seenUndo = useRef(changes.reopened);
+  const triedList = useRef<object>();
+  useLayoutEffect(() => {
+    const { reopened } = changes;
+    if (reopened !== seenUndo.current && reopened?.turnId) {
+      stage.leave();
+      wish.current = { since: reopened.at, turnId: reopened.turnId };
+    }
+    seenUndo.current = reopened;
+
+    const { data, isCurrent } = list;
+    if (!data || !isCurrent) return;
+    if (offset > 0 && data.groupCount <= offset)
+      return narrow({ page: pageAt(Math.max(0, data.groupCount - 1)) });
+    const isBare = !stage.group && !stage.offers && !stage.isLeaving;
+    if (isBare && list.groups.length > 0 && triedList.current !== data) wish.current ??= { since: 0 };
+    if (isBare && data.total === 0) releaseTyping();
+    if (!wish.current || data.askedAt < wish.current.since) return;
+    const wished = wish.current;
+    [wish.current, triedList.current] = [undefined, data];
+    grant(wished);
+  });
+
+  const moveOn = (): unknown => stage.show((isWanted) => open(candidates(), isWanted), "after a verdict");
+  return { filter, list, stage, current, narrow, choose, step, decide, moveOn };
+}
+
+/** The correction is stored whatever becomes of this. */
+function offersFor(memory_id: string | undefined): Promise<Offers | undefined> {
+  return api<Offers>("POST", groupsPath("/offers"), { memory_id }).catch(() => undefined);
+}

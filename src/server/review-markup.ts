@@ -1,0 +1,48 @@
+// A model's answer as HTML, for the review page and the feedback page. The answer may repeat anything a user typed.
+import MarkdownIt from "markdown-it";
+
+const INDENT = 2;
+const JSON_STRING_OR_NUMBER = /"(?:[^"\\]|\\.)*"|-?\d[\d.e+-]*/gi;
+
+const markdown = new MarkdownIt({ html: false, breaks: true });
+const { escapeHtml } = markdown.utils;
+markdown.validateLink = (url) => /^(https?:\/\/|mailto:)/i.test(url);
+
+const { rules } = markdown.renderer;
+// Loading an image would tell its host who is reading.
+rules.image = (tokens, place) => escapeHtml(`[image: ${tokens[place]?.content || "no description"}]`);
+rules.link_open = (tokens, place) => {
+  const url = escapeHtml(String(tokens[place]?.attrGet("href")));
+  return `<a href="${url}" title="${url}" target="_blank" rel="noopener noreferrer nofollow">`;
+};
+// An answer's headings are no part of the page's outline.
+rules.heading_open = () => "<p><b>";
+rules.heading_close = () => "</b></p>";
+// A column's alignment would be an inline style, which the page's policy forbids.
+rules.th_open = () => "<th>";
+rules.td_open = () => "<td>";
+
+export function toMarkup(answer: string): string {
+  const json = indentJson(answer);
+  return json ? `<pre>${escapeHtml(json)}</pre>` : markdown.render(answer);
+}
+
+/** Parsing would turn 12.50 into 12.5 and round a long id, so each string and number is set aside meanwhile. */
+function indentJson(text: string): string | undefined {
+  if (!/^\s*[[{]/.test(text)) return undefined;
+  try {
+    JSON.parse(text);
+    const values: string[] = [];
+    const outline = text.replace(JSON_STRING_OR_NUMBER, (value) => `"#${values.push(readable(value)) - 1}"`);
+    return JSON.stringify(JSON.parse(outline), null, INDENT).replace(
+      /"#(\d+)"/g,
+      (_, place) => values[place] ?? "",
+    );
+  } catch {
+    return undefined;
+  }
+}
+
+/** Shows \u00e9 as é. */
+const readable = (value: string): string =>
+  value.startsWith('"') ? JSON.stringify(JSON.parse(value)) : value;

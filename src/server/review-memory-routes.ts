@@ -1,0 +1,78 @@
+import { type Context, Hono } from "hono";
+import { z } from "zod/v4";
+import type { Engine } from "../local/engine.js";
+import { notFound } from "../local/errors.js";
+import type { MemoryInFull } from "../local/lookup.js";
+import { page } from "../local/paging.js";
+import { LookAlikes } from "../local/queue/look-alikes.js";
+import { memoryFilterSchema } from "../local/review/inputs.js";
+import { tagsSchema, textSchema } from "../protocol/schemas.js";
+import { parseInput } from "../support/parse.js";
+import { readBody } from "./read-body.js";
+import type { Served } from "./require-key.js";
+import { byCaller, filterIn, idIn, onSeen } from "./review-request.js";
+import type { ShownMemory } from "./review-types.js";
+
+const listSchema = memoryFilterSchema.extend({
+  sort: z
+    .enum(["newest", "oldest", "uses", "complaints"], "must be newest, oldest, uses or complaints")
+    .optional(),
+  outcomes: z
+    .string()
+    .transform((text) => text.split(","))
+    .pipe(z.array(z.enum(["held", "ignored", "not_found", "unsure", "error"], "must be a check's outcome")))
+    .optional(),
+});
+
+const newMemorySchema = z.strictObject({
+  question: textSchema(),
+  correction: textSchema(),
+  tags: tagsSchema().optional(),
+  user_id: z.string("must be a string").optional(),
+});
+
+const toShown = ({ askers: _, ...memory }: MemoryInFull): ShownMemory => memory;
+
+export async function requireShown({ lookup }: Engine, id: string): Promise<ShownMemory> {
+  const [memory] = await lookup.memories([id]);
+  if (!memory) throw notFound("memory");
+  return toShown(memory);
+}
+
+export function memoryRoutes(engine: Engine): Hono<Served> {
+  const { review, lookup } = engine;
+  const { privateMemories = false } = engine.options;
+  const lookAlikes = new LookAlikes(engine);
+
+  async function list(context: Context): Promise<object> {
+    const { sort, outcomes, ...filter } = parseInput(listSchema, filterIn(context));
+    const { memories, total } = await lookup.listMemories(filter, { sort, outcomes });
+    return { memories: memories.map(toShown), total, privateMemories };
+  }
+
+  async function listPairs(context: Context): Promise<object> {
+    const { limit, offset } = filterIn(context);
+    const paging = parseInput(memoryFilterSchema, { limit, offset });
+    const all = await lookAlikes.pairs();
+    const pairs = page(all, paging).map(async ({ ids }) => (await lookup.memories(ids)).map(toShown));
+    return { pairs: await Promise.all(pairs), total: all.length, privateMemories };
+  }
+
+  return new Hono<Served>()
+    .get("/", async (context) => context.json(await list(context)))
+    .post("/", async (context) =>
+      context.json(
+        await review.addMemory(parseInput(newMemorySchema, await readBody(context)), byCaller(context)),
+      ),
+    )
+    .get("/look-alikes", async (context) => context.json(await listPairs(context)))
+    .get("/:id", async (context) => context.json(await requireShown(engine, idIn(context))))
+    .patch("/:id", async (context) =>
+      context.json(await review.updateMemory(idIn(context), await readBody(context), onSeen(context))),
+    )
+    .delete("/:id", async (context) =>
+      context.json(
+        await review.deleteMemory(idIn(context), (context.req.query("seen") ? onSeen : byCaller)(context)),
+      ),
+    );
+}

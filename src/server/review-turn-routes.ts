@@ -1,0 +1,69 @@
+// The queue one turn at a time, as scripts use it. The page works on groups.
+import { type Context, Hono } from "hono";
+import { z } from "zod/v4";
+import type { Engine } from "../local/engine.js";
+import { memoryIdsOf } from "../local/read-turn.js";
+import type { PendingTurn } from "../local/records.js";
+import { versionOf } from "../local/review/turns.js";
+import { withoutAskers } from "../local/review/wordings.js";
+import { toSearchRequest } from "../protocol/requests.js";
+import { tagsSchema } from "../protocol/schemas.js";
+import { parseInput } from "../support/parse.js";
+import { readBody } from "./read-body.js";
+import type { Served } from "./require-key.js";
+import { filterIn, idIn, onSeen } from "./review-request.js";
+
+const draftSchema = z.object({
+  question: z.string(),
+  correction: z.string(),
+  user_id: z.string(),
+  tags: tagsSchema(),
+});
+
+export function turnRoutes(engine: Engine): Hono<Served> {
+  const { review, lookup } = engine;
+
+  async function queuePage(context: Context): Promise<object> {
+    const { turns, total } = await lookup.pendingTurns(filterIn(context));
+    return { turns: await Promise.all(turns.map(withInjected)), total, ...(await lookup.queueSummary()) };
+  }
+
+  async function withInjected(turn: PendingTurn): Promise<object> {
+    const ids = memoryIdsOf(turn);
+    const memories = (await lookup.memories(ids ?? [])).map(withoutAskers);
+    const injected = ids?.map((id) => ({ id, memory: memories.find((memory) => memory.id === id) }));
+    return { ...turn, version: versionOf(turn), injected };
+  }
+
+  /** What either the question or the new fact would find, and the memory that saving would replace. */
+  async function similarTo(draft: z.output<typeof draftSchema>): Promise<object[]> {
+    await engine.refresh();
+    const found = [
+      ...(await engine.search(toSearchRequest(draft.question, { limit: 5 }))),
+      ...(await engine.search(toSearchRequest(draft.correction))),
+    ];
+    const replaced = await lookup.memoryInScope(draft);
+    const others = await lookup.memories(
+      [...new Set(found.map(({ id }) => id))].filter((id) => id !== replaced?.id),
+    );
+    return [
+      ...(replaced ? [{ ...replaced, replaced: true }] : []),
+      ...others.map((memory) => ({ ...memory, score: found.find(({ id }) => id === memory.id)?.score })),
+    ].map(withoutAskers);
+  }
+
+  return new Hono<Served>()
+    .get("/turns", async (context) => context.json(await queuePage(context)))
+    .post("/turns/:id/correct", async (context) =>
+      context.json(await review.correct([idIn(context)], await readBody(context), onSeen(context))),
+    )
+    .post("/turns/:id/approve", async (context) =>
+      context.json(await review.resolve([idIn(context)], "approved", onSeen(context))),
+    )
+    .post("/turns/:id/dismiss", async (context) =>
+      context.json(await review.resolve([idIn(context)], "dismissed", onSeen(context))),
+    )
+    .post("/similar", async (context) =>
+      context.json(await similarTo(parseInput(draftSchema, await readBody(context)))),
+    );
+}
