@@ -7,8 +7,10 @@ const entries = {
   middleware: "src/middleware.ts",
   local: "src/local.ts",
   spool: "src/spool.ts",
-  check: "src/check.ts",
 };
+
+/** Built apart, since sharing its modules would cut the root entry into more files, which load more slowly. */
+const check = { check: "src/check.ts" };
 
 /** Development dependencies are built into the command and the page, and cost a library user no install. */
 const noteLicences = licenceNotices("dist/bundled-licences.txt");
@@ -30,7 +32,7 @@ export default defineConfig([
     },
     format: ["esm", "cjs"],
     // `npm run typecheck` does the checking.
-    dts: { entry: entries, compilerOptions: { noCheck: true } },
+    dts: { entry: { ...entries, ...check }, compilerOptions: { noCheck: true } },
     // The `require` calls for the drivers must reach the user's bundler as they are written.
     loader: { ".cjs": "copy" },
     esbuildPlugins: [noteLicences],
@@ -41,6 +43,7 @@ export default defineConfig([
       options.define = { ...options.define, "import.meta.url": "__filename" };
     },
   },
+  { ...forNode, entry: check, format: ["esm", "cjs"], splitting: false },
   {
     ...forNode,
     entry: ["src/cli.ts"],
