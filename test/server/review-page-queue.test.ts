@@ -35,6 +35,9 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
 
     // Only the turns on show are taken along, and not one that was unticked.
     await page.getByRole("checkbox").first().uncheck();
+    const ticked = async () =>
+      (await page.locator(".tick:has(:checked) .text").allInnerTexts()).map((text) => text.trim());
+    const takenAlong = await ticked();
     await press("c");
     await page.keyboard.type("Broken kayaks are collected free of charge.");
     await press("Control+Enter");
@@ -44,11 +47,14 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
     for (const key of ["ArrowDown", "Space", "ArrowDown", "Space"]) await press(key);
     await expect.poll(() => page.locator(".ticks li").count()).toBeGreaterThan(10);
     await settled();
+    const offered = await ticked();
+    expect([takenAlong.length, offered]).toEqual([
+      2,
+      range(2).map(() => expect.stringContaining("broken kayak")),
+    ]);
     await press("Control+Enter");
     await sees(".filters", /1,495 to review/);
-    expect((await store.listMemories())[0].wordings).toEqual(
-      range(4).map(() => expect.stringContaining("broken kayak")),
-    );
+    expect((await store.listMemories())[0].wordings).toEqual([...takenAlong, ...offered]);
     await click("Undo");
     await sees(".filters", /1,497 to review/);
     await sees("article h2", /broken kayak/);

@@ -11,10 +11,19 @@ const SOURCE = join(import.meta.dirname, "../../src");
  * the function returned. Other timers, the clock and sockets stay real.
  */
 export function holdDeadlines(atLeastMs = 1_000) {
+  holding ??= startHolding();
+  holding.atLeastMs = Math.min(holding.atLeastMs, atLeastMs);
+  return holding.expire;
+}
+
+/** Calls within one test share it, since a second wrapper would hide timers from the first. */
+let holding: { atLeastMs: number; expire(): void } | undefined;
+
+function startHolding() {
   const real = { setTimeout, clearTimeout };
   const held = new Map<unknown, () => void>();
   globalThis.setTimeout = ((run, ms, ...args) => {
-    const isHeld = ms >= atLeastMs && new Error().stack?.split("\n")[2].includes(SOURCE);
+    const isHeld = ms >= state.atLeastMs && new Error().stack?.split("\n")[2].includes(SOURCE);
     if (!isHeld) return real.setTimeout(run, ms, ...args);
     const timer = real.setTimeout(() => {}, PATIENCE_MS).unref();
     held.set(timer, () => run(...args));
@@ -24,8 +33,13 @@ export function holdDeadlines(atLeastMs = 1_000) {
     held.delete(timer);
     real.clearTimeout(timer);
   };
-  onTestFinished(() => void Object.assign(globalThis, real));
-  return () => {
+  onTestFinished(() => {
+    Object.assign(globalThis, real);
+    holding = undefined;
+  });
+  const expire = () => {
     for (const [timer, run] of [...held]) if (held.delete(timer)) run();
   };
+  const state = { atLeastMs: Infinity, expire };
+  return state;
 }

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import type { LastCheck, ShownMemory } from "../../review-types.js";
+import type { LastCheck, ShownMemory, StoredMemory } from "../../review-types.js";
 import { counted, Fact, formatTime } from "../parts.js";
 import type { Changes } from "../use-changes.js";
 import { MemoryEditor } from "./memory-editor.js";
@@ -20,10 +20,14 @@ export interface MemoryProps {
 }
 
 export function MemoryCard(props: MemoryProps): JSX.Element {
-  const { memory, changes } = props;
+  const { memory: listed, changes } = props;
+  // The list takes a moment to load again, and a Delete meanwhile would be about the old text.
+  const [saved, setSaved] = useState<StoredMemory>();
+  const memory = saved && saved.updated_at > listed.updated_at ? { ...listed, ...saved } : listed;
   const [isEditing, setIsEditing] = useState(false);
   const isDeleting = useRef(false);
-  if (isEditing) return <MemoryEditor {...props} onClose={() => setIsEditing(false)} />;
+  if (isEditing)
+    return <MemoryEditor {...props} memory={memory} onSaved={setSaved} onClose={() => setIsEditing(false)} />;
 
   async function remove(): Promise<void> {
     if (isDeleting.current) return;

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { ShownMemory } from "../../review-types.js";
+import type { ShownMemory, StoredMemory } from "../../review-types.js";
 import { api } from "../api.js";
 import { type Binding, Field, splitTags, toggled } from "../forms.js";
 import type { Changes } from "../use-changes.js";
@@ -22,10 +22,11 @@ interface Props {
   memory: ShownMemory;
   changes: Changes;
   privateMemories: boolean;
+  onSaved(memory: StoredMemory): void;
   onClose(): void;
 }
 
-export function MemoryEditor({ memory, changes, ...props }: Props): JSX.Element {
+export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX.Element {
   /** The memory as this reviewer last saw it. */
   const [base, setBase] = useState(memory);
   // Only what was touched is sent, so that another reviewer's edit of another field stands.
@@ -44,7 +45,9 @@ export function MemoryEditor({ memory, changes, ...props }: Props): JSX.Element 
     const wordings = added.trim() ? [...kept, added.trim()] : dropped.length > 0 ? kept : undefined;
     const path = `review/memories/${memory.id}`;
     const body = { ...toBody(edit), wordings };
-    if (await changes.make("Memory saved.", "PATCH", `${path}?seen=${seen.updated_at}`, body)) return true;
+    const change = await changes.make("Memory saved.", "PATCH", `${path}?seen=${seen.updated_at}`, body);
+    if (change?.after) onSaved(change.after);
+    if (change) return true;
 
     const theirs = await api<ShownMemory>("GET", path).catch(() => seen);
     if (theirs.updated_at === seen.updated_at) return false;
