@@ -36,14 +36,14 @@ const LOST = {
   "bedrock in a chain, streamed": ["citations"],
   "bedrock in an agent, streamed": ["citations"],
   "bedrock in an agent, streamed as events": ["model_context_window_exceeded"],
-  "mistral in an agent, streamed as events": ["reasoning", "usage"],
+  "mistral in an agent, streamed as events": ["reasoning"],
   "openai-responses in an agent, streamed as events": ["commentary"],
 };
 
 describe.each(CHAT_PROVIDERS)("%s", (provider) => {
   describe.each([...CHAINS, ...AGENTS])("in %s", (way) => {
     const isKept = (what) => !LOST[`${provider} in ${way}`]?.includes(what);
-    const details = { model: PROVIDERS[provider].model, ...(isKept("usage") && { token_usage: USAGE }) };
+    const details = { model: PROVIDERS[provider].model, token_usage: USAGE };
 
     /** The one turn that a reply leads to. */
     async function turnFor(reply, options = {}) {
@@ -59,7 +59,6 @@ describe.each(CHAT_PROVIDERS)("%s", (provider) => {
       const metadata = { ...details, memory_ids: ["m0"] };
       expect(turns).toMatchObject([{ question: QUESTION, answer: ANSWER, metadata }]);
       expect(turns[0].signals).toBeUndefined();
-      expect("token_usage" in turns[0].metadata).toBe(isKept("usage"));
     });
 
     test("a model that is set to stream gives the same turn", async () => {
