@@ -4,7 +4,7 @@ import { agentLoopMiddleware } from "agentloop-langchain/middleware";
 import { createAgent, tool } from "langchain";
 import { z } from "zod";
 
-const loop = new AgentLoop();
+const loop = new AgentLoop({ timeoutMs: 60_000 });
 const own = tool(({ id }) => id, {
   name: "order",
   description: "Finds an order.",

@@ -3,7 +3,7 @@ import { AgentLoop, AgentLoopRetriever, memorySearchTool } from "agentloop-langc
 import { askHeadline } from "./headline.js";
 
 async function main(): Promise<void> {
-  const loop = new AgentLoop();
+  const loop = new AgentLoop({ timeoutMs: 60_000 });
   const answer = await askHeadline(new ChatOpenAI({ model: "gpt-4o" }), { loop });
   const [document] = await new AgentLoopRetriever({ loop }).invoke("limit");
   const found: string = await memorySearchTool({ loop }).invoke({ query: "limit" });

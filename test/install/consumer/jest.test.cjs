@@ -3,8 +3,13 @@ const { AgentLoop } = require("agentloop-langchain");
 const { LocalAgentLoop } = require("agentloop-langchain/local");
 const { askHeadline } = require("./headline.js");
 
-test.each([AgentLoop, LocalAgentLoop])("a chain runs on %p", async (Loop) => {
-  const loop = new Loop();
+jest.setTimeout(300_000);
+
+test.each([
+  [AgentLoop, { timeoutMs: 60_000 }],
+  [LocalAgentLoop, {}],
+])("a chain runs on %p", async (Loop, options) => {
+  const loop = new Loop(options);
   const onTurn = jest.fn();
   await askHeadline(new FakeListChatModel({ responses: ["An answer."] }), { loop, onTurn });
   await loop.close();

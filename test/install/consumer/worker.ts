@@ -8,7 +8,7 @@ export default {
     env: { URL: string },
     context: { waitUntil(work: Promise<unknown>): void },
   ): Promise<Response> {
-    const loop = new AgentLoop({ apiKey: "ak_worker", baseUrl: env.URL });
+    const loop = new AgentLoop({ apiKey: "ak_worker", baseUrl: env.URL, timeoutMs: 60_000 });
     const model = new FakeListChatModel({ responses: ["An answer."] });
     return new Response(
       await askHeadline(model, { loop, waitUntil: (delivery) => context.waitUntil(delivery) }),
