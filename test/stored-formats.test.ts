@@ -11,7 +11,7 @@ import { lookupTool } from "./support/chains.js";
 import { countRows, DURABLE, dump, newDatabase, openLocal, runSql } from "./support/databases.js";
 import { holdDeadlines } from "./support/deadlines.js";
 import { annotation, recordingLoop, scratch } from "./support/helpers.js";
-import { startCommand, startScript } from "./support/processes.js";
+import { PATIENT, startCommand, startScript, startServer } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 import { startClient } from "./support/service.js";
 
@@ -21,16 +21,14 @@ function onTheDayAfter() {
   onTestFinished(() => void vi.useRealTimers());
 }
 
-describe("format 1", () => {
-  const QUESTION = "Qual é o limite do Pix à noite?";
+function fixtures(folder) {
+  const read = (name) => readFileSync(join("test/fixtures", folder, name), "utf8");
 
   function copyOf(name) {
     const copy = join(scratch(), name);
-    cpSync(join("test/fixtures/format-1", name), copy, { recursive: true });
+    cpSync(join("test/fixtures", folder, name), copy, { recursive: true });
     return copy;
   }
-
-  const read = (name) => readFileSync(join("test/fixtures/format-1", name), "utf8");
 
   async function restore(kind) {
     if (kind === "sqlite") return copyOf("loop.db");
@@ -38,6 +36,14 @@ describe("format 1", () => {
     await runSql(database, read("postgres.sql"));
     return database;
   }
+
+  return { read, copyOf, restore };
+}
+
+const QUESTION = "Qual é o limite do Pix à noite?";
+
+describe("format 1", () => {
+  const { read, copyOf, restore } = fixtures("format-1");
 
   test.each(DURABLE)(
     "a %s database opens whole, and its turns, memories and history can be worked on",
@@ -189,5 +195,94 @@ describe("format 1", () => {
         metadata: { model: "m" },
       },
     ]);
+  });
+});
+
+describe("format 2", () => {
+  const { read, copyOf, restore } = fixtures("format-2");
+  const WORDING = "Quanto posso transferir de madrugada?";
+  const MARKED = "Qual é o limite do cartão à noite?";
+  const MEMORIES = [
+    {
+      question: "How much does it cost?",
+      follows: ["Do you have gift wrapping?"],
+      fact: "Wrapping is 3 euros.",
+    },
+    {
+      question: QUESTION,
+      fact: "R$ 1.000 😀",
+      applies_to: "Limite noturno do Pix",
+      wordings: [WORDING],
+      expires_at: "2126-01-01T00:00:00.000Z",
+      tags: ["pix"],
+      reviewer: "support",
+      uses: 2,
+      complaints: 1,
+    },
+  ];
+
+  test.each(DURABLE)("a %s database opens whole, and what review taught still holds", async (kind) => {
+    onTheDayAfter();
+    const loop = openLocal(await restore(kind));
+    expect(await loop.listMemories()).toMatchObject(MEMORIES);
+    expect(await loop.pendingTurns({ signal: "thumbs_down", tag: "fees" })).toMatchObject([
+      {
+        question: "What is the fee?",
+        count: 2,
+        answers: [
+          { agent_response: "R$ 1.000", user_id: "u_2", session_id: "s2" },
+          { agent_response: "None.", user_id: "u_1", session_id: "s1" },
+        ],
+      },
+    ]);
+    await loop.logTurn("When do you open?", "At 9.");
+    expect(await loop.pendingTurns({ text: "open" })).toEqual([]);
+
+    const history = await loop.history();
+    expect(history.map(({ action }) => action).join()).toBe(
+      "approved,corrected,edited,unrelated,attached,corrected",
+    );
+    expect([await loop.search(WORDING), await loop.search(MARKED)]).toMatchObject([[{ score: 1 }], []]);
+    await loop.undo(history[3].change_id);
+    expect(await loop.search(MARKED)).toMatchObject([{ fact: "R$ 1.000 😀" }]);
+  });
+
+  test.each(DURABLE)("%s still knows whose words a memory and a mark hold", async (kind) => {
+    onTheDayAfter();
+    const database = await restore(kind);
+    const loop = openLocal(database);
+    await loop.eraseUser("u_7");
+    await loop.eraseUser("u_8");
+    expect(await loop.listMemories()).toMatchObject([{}, { question: QUESTION, wordings: [] }]);
+    expect(await dump(database)).not.toMatch(/u_7|u_8|madrugada|limite do cart/);
+  });
+
+  test.each(DURABLE)("a server on %s knows its keys, and each memory's last check", async (kind) => {
+    const { call } = await startServer({ database: await restore(kind), env: PATIENT });
+    const asApp = { headers: { Authorization: `Bearer ${JSON.parse(read("app-keys.json"))[kind]}` } };
+    const search = await call("/v1/memories/search", { query: QUESTION }, asApp);
+    expect([search.status, (await call("/review/turns", undefined, asApp)).status]).toEqual([200, 403]);
+    expect(await (await call("/review/memories?outcomes=held")).json()).toMatchObject({ total: 2 });
+  });
+
+  test.each(DURABLE)("its vectors in %s are used, and not made again", async (kind) => {
+    holdDeadlines();
+    const embedQuery = async (text) => [..."aeioustnrl"].map((letter) => text.split(letter).length - 1);
+    const embeddings = { model: "fixture", embedQuery, embedDocuments: vi.fn() };
+    const loop = openLocal(await restore(kind), { embeddings, minScore: 0.5 });
+    // An anagram has the wording's vector and none of its words.
+    const [best] = await loop.search([...WORDING].reverse().join(""));
+    expect(best).toMatchObject({ fact: "R$ 1.000 😀", score: expect.closeTo(1) });
+    expect(embeddings.embedDocuments).not.toHaveBeenCalled();
+  });
+
+  test.each(["export.csv", "export.jsonl"])("%s is imported whole", async (name) => {
+    const database = await newDatabase("sqlite");
+    const { ended } = startCommand(["import", copyOf(name), "--database", database]);
+    expect(await ended).toMatchObject({ code: 0 });
+    const loop = openLocal(database);
+    expect(await loop.listMemories()).toMatchObject(MEMORIES);
+    await loop.eraseUser("u_7");
+    expect(await loop.listMemories()).toMatchObject([{}, { wordings: [] }]);
   });
 });
