@@ -53,6 +53,11 @@ export default defineConfig([
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
+    // It is half of the package. Names stay, for the sake of stack traces.
+    minifyWhitespace: true,
+    esbuildOptions(options) {
+      options.lineLimit = 120;
+    },
     esbuildPlugins: [noteLicences],
   },
   {

@@ -43,11 +43,20 @@ describe("the tarball", () => {
   });
 
   test("passes on the licence of every package that is built into the command", () => {
-    // The command is not minified, so each module in it is headed by its path.
-    const paths = readFileSync("dist/cli.js", "utf8").matchAll(
-      /^\/\/ .*node_modules\/((?:@[^/]+\/)?[^/]+)/gm,
+    const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+    const { metafile } = buildSync({
+      entryPoints: ["src/cli.ts"],
+      external: ["#dispatcher", ...Object.keys({ ...dependencies, ...peerDependencies })],
+      bundle: true,
+      format: "esm",
+      platform: "node",
+      metafile: true,
+      write: false,
+    });
+    const paths = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+    const bundled = new Set(
+      paths.flatMap((path) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []),
     );
-    const bundled = new Set([...paths].map(([, name]) => name));
     const headings = readFileSync("dist/bundled-licences.txt", "utf8").matchAll(/^== (\S+)/gm);
     expect(bundled).toContain("hono");
     expect([...headings].map(([, name]) => name)).toEqual(expect.arrayContaining([...bundled, "preact"]));
