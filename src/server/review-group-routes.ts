@@ -3,6 +3,7 @@ import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
 import type { Acting, Correction } from "../local/arguments.js";
 import type { Engine } from "../local/engine.js";
+import { isId } from "../local/errors.js";
 import { MAX_GROUP } from "../local/queue/grouping.js";
 import { Queue } from "../local/queue/queue.js";
 import { followsOf } from "../local/read-turn.js";
@@ -19,6 +20,7 @@ import { byCaller, deskOf, filterIn } from "./review-request.js";
 import type { GroupPage, Offers, OpenGroup, ShownTurn, TurnLine } from "./review-types.js";
 
 const MAX_LINE = 600;
+const MAX_ATTACHMENTS_MISSED = 10;
 
 const text = z.string("must be a string");
 const idsSchema = (max: number): z.ZodArray<z.ZodString> =>
@@ -73,7 +75,11 @@ export function groupRoutes(engine: Engine): Hono<Served> {
 
   async function list(context: Context<Served>): Promise<GroupPage> {
     const { covered, open = "", desk: _, ...filter } = parseInput(listSchema, filterIn(context));
-    const { groups, ...counts } = await queue.list({ ...filter, covered: Boolean(covered) }, deskOf(context));
+    const { groups, ...counts } = await queue.list(
+      { ...filter, covered: Boolean(covered) },
+      deskOf(context),
+      open,
+    );
     return {
       groups: groups.map((group) => ({ ...group, first: toLine(group.first) })),
       ...counts,
@@ -83,8 +89,8 @@ export function groupRoutes(engine: Engine): Hono<Served> {
   }
 
   async function open(context: Context<Served>): Promise<OpenGroup> {
-    const { groups, again } = parseInput(openSchema, await readBody(context));
     const desk = deskOf(context);
+    const { groups, again } = parseInput(openSchema, await readBody(context));
     const { turns, takenBy } = await (again
       ? queue.reopen(groups[0] ?? [], desk)
       : queue.openFirstFree(groups, desk));
@@ -103,11 +109,22 @@ export function groupRoutes(engine: Engine): Hono<Served> {
   }
 
   async function offers(context: Context<Served>): Promise<Offers> {
+    const desk = deskOf(context);
     const { memory_id, ...ticks } = parseInput(offersSchema, await readBody(context));
     const memory = await requireShown(engine, memory_id);
-    const turns = await queue.offers(memory, ticks, deskOf(context));
+    const turns = await queue.offers(memory, ticks, desk);
     const ticked = (await lookup.turns(ticks.ticked)).filter(({ status }) => status === "pending");
     return { memory, turns: turns.map(toLine), ticked: ticked.map(toLine) };
+  }
+
+  /** Wordings that a colleague has attached meanwhile do not change what a memory says, so they count as seen. */
+  async function pastAttachments(seen: Record<string, string>, memory_id: unknown): Promise<typeof seen> {
+    if (!isId(memory_id) || !Object.hasOwn(seen, memory_id)) return seen;
+    let version = seen[memory_id] as string;
+    const changes = await lookup.history({ memory_id, limit: MAX_ATTACHMENTS_MISSED });
+    for (const { action, before, after } of changes.reverse())
+      if (action === "attached" && after && before?.updated_at === version) version = after.updated_at;
+    return { ...seen, [memory_id]: version };
   }
 
   /** `Review` checks the rest of the body. */
@@ -133,7 +150,11 @@ export function groupRoutes(engine: Engine): Hono<Served> {
   for (const [name, judge] of Object.entries(verdicts)) {
     routes.post(`/${name}`, async (context) => {
       const { turn_ids, seen, overrule, ...rest } = parseInput(verdictSchema, await readBody(context));
-      const acting = { ...byCaller(context), seen, overrule: overrule && name === "correct" };
+      const acting = {
+        ...byCaller(context),
+        seen: seen && (await pastAttachments(seen, rest.memory_id ?? rest.replaces)),
+        overrule: overrule && name === "correct",
+      };
       return context.json(await judge(turn_ids, acting, rest));
     });
   }

@@ -25,5 +25,6 @@ const deskSchema = z.object({ desk: z.string().max(100, "must have at most 100 c
 
 /** Each tab of the page names itself, since colleagues may share a key. */
 export function deskOf(context: Context<Served>): Desk {
-  return { id: parseInput(deskSchema, context.req.query()).desk, reviewer: context.get("reviewer") };
+  const { desk } = parseInput(deskSchema, context.req.query());
+  return { id: desk, reviewer: context.get("reviewer"), askedAt: performance.now() };
 }

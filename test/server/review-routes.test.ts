@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { request } from "node:http";
 import { expect, test } from "vitest";
 import { openLocal } from "../support/databases.js";
 import { annotation, range } from "../support/helpers.js";
@@ -109,6 +111,45 @@ test("two reviewers who work from the top never meet, and history has the key's 
   const history = await ask("/history");
   expect([history.length, history.filter(({ reviewer }) => reviewer === "night shift").length]).toEqual([
     20, 10,
+  ]);
+});
+
+test("a reviewer keeps the open turn when late offers arrive, and when the server has forgotten the tab", async () => {
+  const { server, store, ask } = await start();
+  const { memory_id } = await store.annotate(annotation(CARD[1], "In a week."));
+  const [card, parking] = await logAll(store, [CARD[0], "Is the parking free?"]);
+  const taken = async () =>
+    (await ask("/groups?desk=other")).groups.flatMap(({ ids, takenBy }) => (takenBy ? ids : []));
+
+  const offers = request(`${server.url}/review/groups/offers?desk=mine`, {
+    method: "POST",
+    headers: { Authorization: `Bearer ${server.key}`, Expect: "100-continue" },
+  });
+  await once(offers, "continue");
+  await ask("/groups/open?desk=mine", { groups: [[parking.turn_id]] });
+  const [reply] = await once(offers.end(JSON.stringify({ memory_id })), "response");
+  expect([reply.resume().statusCode, await taken()]).toEqual([200, [parking.turn_id]]);
+
+  await ask(`/groups?desk=woken&open=${card.turn_id}`);
+  expect(await taken()).toEqual([card.turn_id, parking.turn_id]);
+});
+
+test("a colleague's attachment to the same memory is no conflict, but an edit is", async () => {
+  const { store, ask } = await start();
+  const { memory_id } = await store.annotate(annotation("Card delivery?", "In a week."));
+  const [{ updated_at }] = await store.listMemories();
+  const ids = (await logAll(store, [...CARD, "Where is my card?"])).map(({ turn_id }) => turn_id);
+  const give = (verdict, id, body) =>
+    ask(`/groups/${verdict}`, { turn_ids: [id], seen: { [memory_id]: updated_at }, ...body });
+  await store.attach(ids[0], memory_id);
+  expect([
+    await give("attach", ids[1], { memory_id }),
+    await give("correct", ids[2], { replaces: memory_id, correction: "In a day." }),
+    await give("attach", ids[3], { memory_id }),
+  ]).toMatchObject([
+    { action: "attached" },
+    { memory_id },
+    { error: expect.stringContaining("changed while") },
   ]);
 });
 

@@ -3,24 +3,28 @@ import { LRUCache } from "lru-cache";
 /** An open page renews its claim every few seconds. */
 const CLAIM_MS = 20_000;
 
-/** One open review page. */
+/** One open review page, as of one of its requests. */
 export interface Desk {
   id: string;
   /** The name of its key. */
   reviewer?: string;
+  askedAt: number;
 }
 
 /** Which turns each page has open. A claim only steers the others away: it never refuses a verdict. */
 export class Claims {
   readonly #byDesk = new LRUCache<string, { desk: Desk; turnIds: string[] }>({ max: 200, ttl: CLAIM_MS });
 
-  /** Takes the place of the desk's earlier claim. */
+  /** Takes the place of the desk's claim, unless that one was asked for later: a slow request can be overtaken. */
   claim(desk: Desk, turnIds: string[]): void {
-    this.#byDesk.set(desk.id, { desk, turnIds });
+    const latest = this.#byDesk.get(desk.id);
+    if (!latest || latest.desk.askedAt <= desk.askedAt) this.#byDesk.set(desk.id, { desk, turnIds });
   }
 
-  renew({ id }: Desk): void {
-    this.#byDesk.get(id, { updateAgeOnGet: true });
+  /** A claim lapses while its tab sleeps or the server restarts, and is then made again for the open turn. */
+  renew(desk: Desk, openId?: string): void {
+    const latest = this.#byDesk.get(desk.id, { updateAgeOnGet: true });
+    if (!latest && openId) this.claim({ ...desk, askedAt: 0 }, [openId]);
   }
 
   /** By turn id, who else has it open. */

@@ -61,8 +61,12 @@ export class Queue {
     this.#coverage = new Coverage(engine, this.#window, this.#factTimes);
   }
 
-  async list(filter: GroupFilter, desk: Desk): Promise<GroupCounts & { groups: ListedGroup[] }> {
-    this.#claims.renew(desk);
+  async list(
+    filter: GroupFilter,
+    desk: Desk,
+    openId?: string,
+  ): Promise<GroupCounts & { groups: ListedGroup[] }> {
+    this.#claims.renew(desk, openId);
     const { groups, ...counts } = await this.#rank(filter);
     const shown = page(groups, filter);
     const firsts = await this.#engine.lookup.turns(shown.map(({ id }) => id));
