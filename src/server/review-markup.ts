@@ -18,6 +18,8 @@ rules.link_open = (tokens, place) => {
 // An answer's headings are no part of the page's outline.
 rules.heading_open = () => "<p><b>";
 rules.heading_close = () => "</b></p>";
+// A wide table scrolls sideways, which a keyboard can only do with the focus on it.
+rules.table_open = () => '<table tabindex="0">';
 // A column's alignment would be an inline style, which the page's policy forbids.
 rules.th_open = () => "<th>";
 rules.td_open = () => "<td>";

@@ -66,7 +66,8 @@ describe.skipIf(!hasBrowser)("looking after the memories", () => {
     });
     const [{ id }] = await store.listMemories();
     await click("Memories");
-    await click("Edit");
+    for (const name of ["Edit", "Save", "Edit"]) await click(name);
+    expect(await store.history()).toHaveLength(2);
     await page.getByLabel("Fact").fill("Six.");
     await page.getByLabel("Expires on").fill("2099-01-31");
     await store.updateMemory(id, { fact: "Seven.", tags: ["fees"] });

@@ -176,6 +176,32 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
     expect(await store.search("How long do repairs take?")).toEqual([]);
   });
 
+  test("a newer memory is the outlined one, and the keys work after a tick or a stray click", async () => {
+    const { store, page, sees, press, click, settled } = await open(async (_, store) => {
+      const { memory_id } = await store.annotate(annotation("Any offers on pianos?", "None."));
+      const questions = SHOP_QUESTIONS.filter((question) => question.includes("broken piano")).slice(0, 6);
+      await logAll(store, questions, { metadata: { memory_ids: [memory_id] } });
+      await store.annotate(annotation("Returning a broken piano", "We collect it."));
+    });
+    await sees(".fact[aria-current=true]", /^We collect it/);
+    await sees("article", /5 alike turns/);
+    await page.getByLabel("Correction").fill("Within 30 days.");
+    await page.getByLabel("Question it answers").fill("Can a piano go back?");
+    await click("Replace");
+    expect(await page.getByLabel("Question it answers").inputValue()).toBe("Can a piano go back?");
+
+    for (const key of ["Escape", "o", "Space", "ArrowDown", "Space"]) await press(key);
+    await sees(".actions", /Save correction for 4/);
+    await press("Control+Enter");
+    await sees("h2", /Does it answer these too/);
+    await settled();
+    await page.getByText("Tick those that it answers").click();
+    for (const key of ["ArrowDown", "Space"]) await press(key);
+    await sees(".actions", /Attach 1 turn/);
+    await press("Control+Enter");
+    await expect.poll(() => store.pendingTurns()).toHaveLength(1);
+  });
+
   test("a correction is for everyone and untagged, warns of personal details, and shows its context", async () => {
     const question = "Is ana@example.com charged for it?";
     const { store, page, sees, press, click, violations } = await open(
@@ -221,5 +247,18 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       expect([links, counts]).toEqual([["https://example.com/guide"], [0, 2]]);
     }
     expect(await violations()).toEqual([]);
+
+    // On a phone, a wide table scrolls and its numbers stay whole.
+    await page.setViewportSize({ width: 375, height: 667 });
+    await page.goto(
+      await loop.feedbackUrl("How?", ["|fee", "|-", "|1000"].map((cell) => cell.repeat(9)).join("\n")),
+    );
+    const linesInCell = await page.$eval("td", (cell) => {
+      const text = document.createRange();
+      text.selectNodeContents(cell);
+      return text.getClientRects().length;
+    });
+    const width = await page.evaluate(() => document.documentElement.scrollWidth);
+    expect([linesInCell, width, await violations()]).toEqual([1, 375, []]);
   });
 });

@@ -207,7 +207,7 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     await press("c");
     await store.approve((await store.pendingTurns())[0].turn_id);
     await poll();
-    await sees("article", /has left the list/);
+    await sees("article .actions", /has left the list/);
     await page.keyboard.type("a dud");
     expect([await page.getByLabel("Correction").inputValue(), (await store.history()).length]).toEqual([
       "a dud",

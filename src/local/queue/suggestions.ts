@@ -47,10 +47,8 @@ export async function suggest(
   const [turn] = turns;
   const lists = answersOf(turn).map(({ memory_ids }) => memory_ids);
   const injected = new Set(lists.flatMap((ids) => ids ?? []));
-  const found = [
-    ...(await engine.searchAs(turn, MAX_SUGGESTED)),
-    ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED))),
-  ];
+  const drawn = await engine.searchAs(turn, MAX_SUGGESTED);
+  const found = [...drawn, ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED)))];
   const { query } = toSearchRequest(correction);
   const likeDraft = await engine.search(asUser(engine, turn.user_id, query, MAX_SUGGESTED));
   const replaced = await engine.lookup.memoryInScope({
@@ -61,6 +59,8 @@ export async function suggest(
 
   const suggested = [...new Set(found.map(({ id }) => id))].slice(0, MAX_SUGGESTED);
   const ids = new Set([
+    // The keys act on the first, and a memory written since the turn is likelier to fit than those it was given.
+    drawn[0]?.id ?? "",
     ...injected,
     ...suggested,
     ...likeDraft.map(({ id }) => id),

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useId } from "preact/hooks";
+import { isSaveKey } from "./keys.js";
 
 export const splitTags = (text: string): string[] => text.split(",").flatMap((tag) => tag.trim() || []);
 
@@ -13,7 +14,7 @@ export function submitting(save: () => unknown): JSX.FormHTMLAttributes<HTMLForm
       save();
     },
     onKeyDown(event) {
-      if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+      if (!isSaveKey(event)) return;
       event.preventDefault();
       if (!event.repeat) event.currentTarget.requestSubmit();
     },

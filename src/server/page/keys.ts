@@ -9,7 +9,10 @@ const mounted = new Set<Record<string, () => unknown>>();
 let typingUntil = 0;
 let typedAhead: string | undefined;
 
-/** Single-key shortcuts. They rest while the reviewer types or a dialog is open. */
+export const isSaveKey = ({ key, ctrlKey, metaKey }: KeyboardEvent): boolean =>
+  key === "Enter" && (ctrlKey || metaKey);
+
+/** Shortcuts, each a single key or "Ctrl+Enter". They rest while the reviewer types or a dialog is open. */
 export function useKeys(actions: Record<string, () => unknown>): void {
   useLayoutEffect(() => {
     mounted.add(actions);
@@ -48,7 +51,13 @@ function onKey(event: KeyboardEvent): void {
   const { key, repeat } = event;
   const target = event.target as HTMLElement;
   if (key === "Enter" && repeat && target.matches("button")) event.preventDefault();
-  if (document.querySelector("dialog[open]") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (document.querySelector("dialog[open]")) return;
+  // A form takes the key itself while it has the focus.
+  if (isSaveKey(event) && !target.closest("form") && !target.matches(FIELDS)) {
+    event.preventDefault();
+    if (!repeat) actionOf("Ctrl+Enter")?.();
+  }
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (key === "Escape") {
     [typedAhead, typingUntil] = [undefined, 0];
     target.blur();
@@ -66,8 +75,11 @@ function collect(event: KeyboardEvent, typed: string): void {
   event.preventDefault();
 }
 
+const actionOf = (key: string): (() => unknown) | undefined =>
+  [...mounted].map((actions) => actions[key]).find(Boolean);
+
 function runShortcut(event: KeyboardEvent): void {
-  const action = [...mounted].map((actions) => actions[event.key]).find(Boolean);
+  const action = actionOf(event.key);
   const isTyping = performance.now() < typingUntil;
   if (isTyping || (!action && /\p{L}/u.test(event.key))) typingUntil = performance.now() + TYPING_MS;
   // A space in a sentence would press the button that has the focus.

@@ -43,6 +43,8 @@ export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX
   async function save(seen = base): Promise<boolean> {
     const kept = (seen.wordings ?? []).filter((wording) => !dropped.includes(wording));
     const wordings = added.trim() ? [...kept, added.trim()] : dropped.length > 0 ? kept : undefined;
+    // A save would date the memory anew, and with that outdate its last check.
+    if (!wordings && Object.keys(edit).length === 0) return true;
     const path = `review/memories/${memory.id}`;
     const body = { ...toBody(edit), wordings };
     const change = await changes.make("Memory saved.", "PATCH", `${path}?seen=${seen.updated_at}`, body);

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ShownTurn, Suggestion } from "../../review-types.js";
 import { type Binding, Field, submitting, toggled } from "../forms.js";
+import { useKeys } from "../keys.js";
 import { QuestionField, Reach } from "../reach.js";
 import { type Draft, type EditDraft, tagsOf } from "./use-draft.js";
 
@@ -26,8 +27,9 @@ export function CorrectionForm(props: Props): JSX.Element {
     value: draft[name],
     onChange: (value) => edit({ [name]: value }),
   });
-  // The question is saved for a model to read, so it has to be in sight.
+  useKeys({ "Ctrl+Enter": () => form.current?.requestSubmit() });
 
+  // The question is saved for a model to read, so it has to be in sight.
   useLayoutEffect(() => {
     if (isOpen && form.current?.matches(":focus-within")) form.current.scrollIntoView({ block: "nearest" });
   }, [draft.correction, draft.replaces, memoriesAbove]);

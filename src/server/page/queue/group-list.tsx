@@ -41,7 +41,7 @@ export function GroupListView({ queue, error, onChoose }: Props): JSX.Element {
               checked={Boolean(filter.covered)}
               onChange={() => narrow({ covered: filter.covered ? "" : "1" })}
             />
-            Only the {data?.covered.toLocaleString("en")} that find a newer memory
+            Only turns that find a newer memory ({data?.covered.toLocaleString("en")})
           </label>
         )}
         <Problem text={error} />

@@ -6,11 +6,9 @@ import { focus, submitting, toggled } from "../forms.js";
 import { holdTyping, releaseTyping } from "../keys.js";
 import { counted, Fact, Key, Problem } from "../parts.js";
 import type { Changes } from "../use-changes.js";
-import { TurnTick } from "./turn-tick.js";
+import { moveAmongTicks, TurnTick } from "./turn-tick.js";
 import type { Queue } from "./use-queue.js";
 import { verdictOn } from "./verdicts.js";
-
-const ARROWS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
 
 interface Props {
   first: Offers;
@@ -70,17 +68,15 @@ export function OffersView({ first, queue, changes }: Props): JSX.Element {
   const onKeyDown: typeof form.onKeyDown = (event) => {
     form.onKeyDown?.(event);
     if (event.key === "Escape" && !queue.stage.isLeaving) queue.moveOn();
-    const by = ARROWS[event.key];
-    if (!by) return;
-    event.preventDefault();
-    const place = rows().findIndex((row) => row.matches(":focus-within"));
-    rows()[place + by]?.querySelector("input")?.focus();
+    moveAmongTicks(event);
   };
   return (
     <form
       class="stage"
       aria-labelledby="offers"
       aria-busy={!queue.stage.isReady()}
+      // A click beside a tick must leave the keys with this form.
+      tabIndex={-1}
       data-no-shortcuts
       onSubmit={form.onSubmit}
       onKeyDown={onKeyDown}

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Suggestion, Suggestions } from "../../review-types.js";
 import { useKeys } from "../keys.js";
 import { counted, Fact, Key } from "../parts.js";
@@ -26,10 +26,14 @@ export function SuggestedMemories({
   const [chosenId, setChosenId] = useState("");
   const chosen = memories.find(({ id }) => id === (replaces || chosenId)) ?? memories[0];
   const section = useRef<HTMLElement>(null);
+  const outlined = (): Element | null | undefined => section.current?.querySelector("[aria-current=true]");
+  useLayoutEffect(() => {
+    if (chosenId) outlined()?.scrollIntoView({ block: "nearest" });
+  }, [chosenId]);
 
   /** A key whose memory is out of sight brings it into sight, and does no more. */
   const ifInSight = (act: (memory: Suggestion) => void) => (): void => {
-    const card = section.current?.querySelector("[aria-current=true]");
+    const card = outlined();
     if (!card || !chosen) return;
     const { left, top } = card.getBoundingClientRect();
     if (card.contains(document.elementFromPoint(left + 20, top + 20))) act(chosen);
@@ -60,7 +64,12 @@ export function SuggestedMemories({
     </Fact>
   );
   const inPrompt = memories.filter((memory) => memory.inPrompt);
-  const others = memories.filter((memory) => !memory.inPrompt);
+  // In the server's order, in which those of the prompt stand together.
+  const start = Math.max(
+    0,
+    memories.findIndex((memory) => memory.inPrompt),
+  );
+  const [above, below] = [memories.slice(0, start), memories.slice(start + inPrompt.length)];
   return (
     <section ref={section} class="stack" aria-label="Similar memories">
       <div class="row">
@@ -71,8 +80,9 @@ export function SuggestedMemories({
           </button>
         )}
       </div>
+      {above.length > 0 && <ul>{above.map(card)}</ul>}
       {inPrompt.length > 0 && <ul aria-label="Memories in the prompt">{inPrompt.map(card)}</ul>}
-      {others.length > 0 && <ul>{others.map(card)}</ul>}
+      {below.length > 0 && <ul>{below.map(card)}</ul>}
     </section>
   );
 }

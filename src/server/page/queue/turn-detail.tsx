@@ -51,10 +51,12 @@ export function TurnDetail({ turn, group, queue, changes }: Props): JSX.Element 
   }
   function replace(memory?: Suggestion): void {
     const ownText = correction === replaced?.fact ? "" : correction;
+    // The reviewer may have taken personal details out of the question.
+    const isReworded = ![turn.question, replaced?.applies_to].includes(draft.applies_to);
     edit({
       replaces: memory?.id ?? "",
       correction: ownText || (memory?.fact ?? ""),
-      applies_to: memory?.applies_to ?? turn.question,
+      applies_to: isReworded ? draft.applies_to : (memory?.applies_to ?? turn.question),
     });
     focus("correction");
   }
@@ -87,7 +89,6 @@ export function TurnDetail({ turn, group, queue, changes }: Props): JSX.Element 
   return (
     <article class="stage" aria-label="Turn" aria-busy={!stage.isReady()}>
       <div class="pane">
-        {status !== "pending" && <LeftTheList status={status} onNext={queue.moveOn} />}
         {status === "pending" && group.takenBy && <p class="problem">{group.takenBy} has this open too.</p>}
         <Heading turn={turn} />
         <Answers turn={turn} />
@@ -114,12 +115,18 @@ export function TurnDetail({ turn, group, queue, changes }: Props): JSX.Element 
           Save<span class="wide"> correction</span>
           {status === "pending" ? count && ` for${count}` : " anyway"} <Key name="Ctrl+Enter" />
         </button>
-        <button type="button" onClick={give("approve")}>
-          Approve{count} <Key name="a" />
-        </button>
-        <button type="button" onClick={give("dismiss")}>
-          Dismiss{count} <Key name="d" />
-        </button>
+        {status === "pending" ? (
+          <>
+            <button type="button" onClick={give("approve")}>
+              Approve{count} <Key name="a" />
+            </button>
+            <button type="button" onClick={give("dismiss")}>
+              Dismiss{count} <Key name="d" />
+            </button>
+          </>
+        ) : (
+          <LeftTheList status={status} onNext={queue.moveOn} />
+        )}
       </div>
     </article>
   );

@@ -11,7 +11,7 @@ export type Status = ShownTurn["status"] | "gone";
 export function LeftTheList({ status, onNext }: { status: Status; onNext(): void }): JSX.Element {
   const verdict = status === "unrelated" ? "marked it unrelated" : `${status} it`;
   return (
-    <p class="row problem">
+    <p class="row problem" role="alert">
       This turn has left the list:{" "}
       {status === "gone" ? "it is no longer stored" : `another reviewer ${verdict}`}.
       <button type="button" onClick={onNext}>

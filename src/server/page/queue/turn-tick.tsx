@@ -4,6 +4,16 @@ import type { TurnLine } from "../../review-types.js";
 import { previewOf } from "./answers.js";
 
 const MAX_SHOWN = 300;
+const ARROWS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
+
+/** The arrow keys move the focus through the ticks inside the element that listens. */
+export function moveAmongTicks(event: JSX.TargetedKeyboardEvent<HTMLElement>): void {
+  const by = ARROWS[event.key];
+  if (!by) return;
+  event.preventDefault();
+  const boxes = [...event.currentTarget.querySelectorAll<HTMLElement>("input:enabled")];
+  boxes[boxes.indexOf(event.target as HTMLElement) + by]?.focus();
+}
 
 interface Props {
   turn: TurnLine;

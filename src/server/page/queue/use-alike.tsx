@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import type { ShownTurn } from "../../review-types.js";
 import { toggled } from "../forms.js";
 import { useKeys } from "../keys.js";
 import { counted, Key } from "../parts.js";
-import { TurnTick } from "./turn-tick.js";
+import { moveAmongTicks, TurnTick } from "./turn-tick.js";
 
 const SHOWN_AT_FIRST = 3;
 
@@ -22,7 +22,12 @@ export function useAlike(
   const isAllowed = ({ user_id }: ShownTurn): boolean => !onlyUser || user_id === onlyUser;
   const ticked = shown.filter((turn) => isAllowed(turn) && !unticked.includes(turn.turn_id));
   const toggleAll = (): void => setUnticked(ticked.length > 0 ? turns.map(({ turn_id }) => turn_id) : []);
-  useKeys({ g: toggleAll, o: () => setShowsAll(true) });
+  const list = useRef<HTMLUListElement>(null);
+  function goThrough(): void {
+    setShowsAll(true);
+    list.current?.querySelector<HTMLElement>("input:enabled")?.focus();
+  }
+  useKeys({ g: toggleAll, o: goThrough });
   if (turns.length === 0) return { ticked, view: null };
 
   const view = (
@@ -30,7 +35,7 @@ export function useAlike(
       <div class="row">
         <h3 class="grow">{counted(turns.length, "alike turn")}: ticked ones share the verdict</h3>
         {shown.length < turns.length && (
-          <button type="button" class="link" onClick={() => setShowsAll(true)}>
+          <button type="button" class="link" onClick={goThrough}>
             Show {turns.length - shown.length} more <Key name="o" />
           </button>
         )}
@@ -38,7 +43,7 @@ export function useAlike(
           {ticked.length > 0 ? "Untick all" : "Tick all"} <Key name="g" />
         </button>
       </div>
-      <ul class="ticks">
+      <ul ref={list} class="ticks" onKeyDown={moveAmongTicks}>
         {shown.map((turn) => (
           <TurnTick
             key={turn.turn_id}
