@@ -17,17 +17,19 @@ const AFTER_CURRENCY = /\p{Sc} ?$/u;
 const BEFORE_UNIT = new RegExp(String.raw`^ ?(?:[%\p{Sc}年円元人]|(?=\p{L}{2})(?!am\b)${UNIT}\b)`, "u");
 const AFTER_LABEL =
   /(?:\b(?:err(?:or|o|eur|ore)?|fehler|fault|code|codigo|status|part|model|sku)|ошибка|код|错误|代码|エラー|오류|#)[ :#]*$/u;
+/** Such as ERR_CERT_INVALID. Other names with no digit are too often shortened to rule a memory out. */
+const NAMED_ERROR = /^(?:e|err|error)_|_(?:err|error)$/;
 const SURROUNDINGS = 12;
 /** In "E1042-related" and "error-E1042", the word is no part of the code. */
 const JOINED_WORD = /^\p{L}{5,}-(?=.*\p{L})|(?<=\d)-\p{L}{5,}$/gu;
 
 /** The error codes, part numbers and the like in a text, without their separators. */
 export function codesOf(text: string): string[] {
-  if (!/\p{Nd}/u.test(text)) return [];
+  if (!/[\p{Nd}_]/u.test(text)) return [];
   const folded = foldForSearch(text);
   const codes = new Set<string>();
   for (const { 0: token, index } of folded.matchAll(TOKENS)) {
-    if (!/\d/.test(token)) continue;
+    if (!/\d/.test(token) && !NAMED_ERROR.test(token)) continue;
     const before = folded.slice(Math.max(0, index - SURROUNDINGS), index);
     const after = folded.slice(index + token.length, index + token.length + SURROUNDINGS);
     if (isCode(token, before, after)) codes.add(token.replace(JOINED_WORD, "").replace(/[-‐–_/,]/g, ""));
