@@ -101,6 +101,7 @@ describe("codes", () => {
     ["What does error 2001 mean?", "it started flashing 2001 today", "What does error 2002 mean?"],
     ["错误E1042是什么意思？", "屏幕今天一直显示Ｅ１０４２", "错误E1043是什么意思？"],
     ["Is part AB-1234-X in stock?", "I need two of ab1234x", "Is part AB-1234-Y in stock?"],
+    ["What is ERR_CONN_RESET?", "my browser says err_conn_reset today", "What is ERR_CONN_CLOSED?"],
     ["My X200 shows E1042", "E1042 again", "My X200 shows E1043"],
   ])("%s is found by its code only", async (stored, same, other) => {
     const { facts } = await loopWith([[stored, "fact"]]);
@@ -171,6 +172,11 @@ test.each([
 ])("a signature that is unmarked or short does not make %j match %j", async (stored, other, signature) => {
   const { facts } = await loopWith([[stored + signature, "fact"]]);
   expect([await facts(other + signature), await facts(`so ${stored}${signature}`)]).toEqual([[], ["fact"]]);
+});
+
+test("a weak hit on a signature's words is left out beside a question that is found inside the message", async () => {
+  const { facts } = await loopWith([...SHOP, ["Are attachments kept confidential?", "Always."]]);
+  expect(await facts(`Do you ship to Norway?\n\n${SIGNATURE}`)).toEqual(["Yes, by sea."]);
 });
 
 describe("acknowledgements", () => {

@@ -9,6 +9,8 @@ import { foldForSearch, lettersOf } from "./text/fold-for-search.js";
 const MIN_SHARE = { ofTaught: 0.78, ofOthers: 0.72 };
 /** Beyond this, the best hit has the query's very words, which says nothing more against the others. */
 const FULL_STRENGTH = 0.8;
+/** A question that is found inside a message sets a lower bar, as the rest may ask something else. */
+const PART_SHARE = 0.55;
 
 type Scored = Pick<Hit, "memory" | "score">;
 
@@ -16,7 +18,8 @@ export function withoutWeak(hits: Hit[]): Hit[] {
   const [best] = hits.toSorted((first, second) => second.strength - first.strength);
   if (!best) return hits;
   const share = best.memory.wordings?.length ? MIN_SHARE.ofTaught : MIN_SHARE.ofOthers;
-  const needed = share * Math.min(FULL_STRENGTH, best.strength);
+  const bestPart = Math.max(...hits.map(({ partStrength }) => partStrength));
+  const needed = share * Math.min(FULL_STRENGTH, Math.max(best.strength, PART_SHARE * bestPart));
   return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= needed);
 }
 
