@@ -1,6 +1,7 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
+import { breathe } from "../local/slices.js";
 import type { Annotation, Turn } from "../loop.js";
 import { type SearchRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
@@ -18,6 +19,8 @@ export function protocolRoutes(engine: Engine): Hono<Served> {
       const body = await readBody<Turn>(context);
       // A caller over HTTP would never hear of a field that was left out, so it is refused.
       const turn = toTurn(body.question, body.agent_response, body, refuseInput);
+      // After a stall, a hang-up waits behind its request, and is seen only in the event loop's next round.
+      await breathe().then(breathe);
       return send(context, await engine.logTurn({ turn, isGivenUp: () => hasLeft(context) }));
     })
     .post("/annotations", async (context) =>

@@ -11,6 +11,11 @@ const read = async (call) => {
   const reply = await call;
   return { code: reply.status, ...(await reply.json()) };
 };
+const connectTo = (url) => connect(Number(new URL(url).port), "127.0.0.1").resume();
+function rawTurn(key) {
+  const body = JSON.stringify(turn);
+  return `POST /v1/turns HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${key}\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+}
 
 test("keys have roles, are stored hashed, name their reviewer, and go without a restart", async () => {
   const { call, database, output } = await startServer({
@@ -77,11 +82,8 @@ describe.each(DURABLE)("on %s", (kind) => {
     });
     await call("/v1/turns", turn);
     const release = await holdWriteLock(database);
-    const body = JSON.stringify(turn);
-    const socket = connect(Number(new URL(url).port), "127.0.0.1").resume();
-    socket.write(
-      `POST /v1/turns HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer ${key}\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
-    );
+    const socket = connectTo(url);
+    socket.write(rawTurn(key));
     const second = await startServer({ database, env: PATIENT });
     expect([await read(call("/review/turns")), await read(second.call("/review/turns"))]).toMatchObject([
       { pending: 1 },
@@ -125,6 +127,21 @@ describe.each(DURABLE)("on %s", (kind) => {
     expect(await loop.listMemories()).toMatchObject(range(3).map(() => ({ uses: 210 })));
   });
 });
+
+test.skipIf(process.platform === "win32")(
+  "a turn that was given up while the server stood still is not stored",
+  async () => {
+    const { call, url, key, stop } = await startServer({ env: PATIENT });
+    await call("/v1/turns", turn);
+    void stop("SIGSTOP");
+    const socket = connectTo(url).end(rawTurn(key));
+    await once(socket, "finish");
+    void stop("SIGCONT");
+    await once(socket, "close");
+    await call("/v1/turns", turn);
+    expect((await read(call("/review/turns"))).turns).toMatchObject([{ count: 2 }]);
+  },
+);
 
 test("/health sees failing writes, and that they work again", async () => {
   const { call, database } = await startServer();
