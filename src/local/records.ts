@@ -55,7 +55,7 @@ export interface StoredMemory extends Omit<Memory, "score">, Omit<Annotation, "c
 }
 
 export interface MemoryRecord extends StoredMemory {
-  /** The user behind its question, its answer and each wording, by the key of that text. Erasing a user goes by it. */
+  /** The user behind each of its questions and its answer, by the key of that text. Erasing a user goes by it. */
   askers?: Record<string, string>;
 }
 

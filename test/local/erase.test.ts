@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { countRows, dump, newDatabase, openLocal, STORES } from "../support/databases.js";
+import { holdDeadlines } from "../support/deadlines.js";
 import { annotation } from "../support/helpers.js";
 import { startCommand } from "../support/processes.js";
 
@@ -96,6 +97,89 @@ describe.each(STORES)("erasing a user on %s", (kind) => {
     expect(Object.values(await loop.eraseUser(ana.user_id))).toEqual([0, 0, 0, 0, 0, 0, 0]);
     await expect(loop.eraseUser("")).rejects.toMatchObject({ status: 422 });
   });
+
+  async function open() {
+    const loop: any = openLocal(await newDatabase(kind));
+    const ask = async (question, user_id, { answer = "No idea.", ...options }: any = {}) =>
+      (await loop.logTurn(question, answer, { user_id, ...options })).turn_id;
+    const share = async (turn_id, more?) =>
+      (await loop.correct(turn_id, { correction: "Yes.", user_id: null, ...more })).memory_id;
+    const everything = async () => JSON.stringify([await loop.listMemories(), await loop.history()]);
+    return { loop, ask, share, everything };
+  }
+
+  test("finds their words after a reviewer has edited around them", async () => {
+    const { loop, ask, share, everything } = await open();
+    const after = (earlier) => ({ metadata: { follows: [earlier] } });
+    const reworded = await share(await ask("How much?", "ana", after("Can you ship my zebra?")));
+    await loop.updateMemory(reworded, { question: "What does shipping cost?" });
+    const replaced = await share(await ask("How long?", "ana", after("Can you wrap my zebra?")));
+    await share(await ask("How long?", "bo", after("Can you wrap a book?")), { replaces: replaced });
+    const tidied = await share(await ask("is my zebra insured", "ana"));
+    await loop.updateMemory(tidied, { question: "Is my zebra insured?", applies_to: "IS MY ZEBRA INSURED?" });
+    await loop.attach(await ask("Zebra cover?", "ana"), reworded);
+    for (const wordings of [[], ["Zebra cover?"]]) await loop.updateMemory(reworded, { wordings });
+
+    await loop.eraseUser("ana");
+    expect(await everything()).not.toMatch(THEIRS);
+    expect((await loop.listMemories()).map(({ question }) => question)).toEqual([
+      "Yes.",
+      "Can you wrap a book?\nHow long?",
+      "What does shipping cost?",
+    ]);
+  });
+
+  test("leaves a reviewer's question that they only repeated", async () => {
+    const { loop, ask, share } = await open();
+    const question = "Can I take the tablets with food?";
+    const { memory_id } = await loop.annotate(annotation(question, "No."));
+    await loop.updateMemory(memory_id, { applies_to: question });
+    await share(await ask(question, "ana", { answer: "No, Zebra." }));
+    await loop.eraseUser("ana");
+    expect(await loop.listMemories()).toMatchObject([
+      { question, applies_to: question, fact: "Yes.", agent_response: "(erased)" },
+    ]);
+  });
+
+  test("leaves words that another user asked too, until that one is erased", async () => {
+    const { loop, ask, share, everything } = await open();
+    const [question, wording, near] = ["Is a zebra insured?", "Zebra cover?", "Is a zebra car insured?"];
+    const askBoth = (text) => ask(text, "ana").then(() => ask(text, "bo"));
+    const id = await share(await askBoth(question), { applies_to: question });
+    for (const user of ["ana", "bo"]) await loop.attach(await ask(wording, user), id);
+    await loop.markUnrelated(await askBoth(near));
+
+    expect(await loop.eraseUser("ana")).toMatchObject({ wordings: 0, marks: 0 });
+    expect(await loop.listMemories()).toMatchObject([
+      { question, applies_to: question, wordings: [wording] },
+    ]);
+    expect(await loop.search(near)).toEqual([]);
+    expect(await loop.eraseUser("bo")).toMatchObject({ wordings: 1, marks: 1 });
+    expect(await everything()).not.toMatch(THEIRS);
+  });
+
+  test("can follow another's, whose wording stood in for a question that a second memory has", async () => {
+    const { loop, ask, share, everything } = await open();
+    const id = await share(await ask("Is it insured?", "ana"));
+    await loop.attach(await ask("Zebra cover?", "bo"), id);
+    await share(await ask("Zebra cover?", "bo"));
+    await loop.eraseUser("ana");
+    await loop.eraseUser("bo");
+    expect(await everything()).not.toMatch(THEIRS);
+    expect(await loop.listMemories()).toHaveLength(2);
+  });
+
+  test("leaves the others their own answers, however long and alike", async () => {
+    const { loop, ask } = await open();
+    const opening = "Thank you for asking. ".repeat(10);
+    const answers = { ana: "Zebra", bo: "Five.", cy: "Six.", di: "7".repeat(3_000), ed: "8".repeat(20_000) };
+    for (const [user, text] of Object.entries(answers))
+      await ask("The fee?", user, { answer: opening + text });
+    const [before] = await loop.pendingTurns();
+    await loop.eraseUser("ana");
+    const [after] = await loop.pendingTurns();
+    expect([after.count, after.answers]).toEqual([4, before.answers.slice(1)]);
+  });
 });
 
 test("erase-user says what it removed, vectors included", async () => {
@@ -115,4 +199,18 @@ test("erase-user says what it removed, vectors included", async () => {
     before - 1,
     false,
   ]);
+});
+
+test("a mark that was undone leaves no vector for an erasure to miss", async () => {
+  holdDeadlines();
+  const database = await newDatabase("sqlite");
+  const loop: any = openLocal(database, { embeddings, onError() {} });
+  const vectors = () => loop.search("hours").then(() => countRows(database, "vectors"));
+  await loop.annotate(annotation("Opening hours?", "At 9."));
+  const before = await vectors();
+  const { change_id } = await loop.markUnrelated((await loop.logTurn("Zebra hours?", "No.", ana)).turn_id);
+  await expect.poll(vectors).toBe(before + 1);
+  await loop.undo(change_id);
+  await loop.eraseUser(ana.user_id);
+  expect(await vectors()).toBe(before);
 });

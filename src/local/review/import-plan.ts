@@ -4,7 +4,7 @@ import { conflict } from "../errors.js";
 import { questionKey, scopeKey } from "../keys.js";
 import type { MemoryRecord, Usage } from "../records.js";
 import type { Tables } from "../store/store.js";
-import { withWordings } from "./wordings.js";
+import { askersOf, withAskers, withWordings } from "./wordings.js";
 
 /** One checked row of a file, with all that can be worked out before the lock is taken. */
 export interface PreparedRow {
@@ -103,7 +103,8 @@ function updated(before: MemoryRecord, row: PreparedRow): MemoryRecord {
   const after = { ...withGiven(before, row), updated_at: new Date().toISOString() };
   if (bringsOwnQuestion(before, row)) after.applies_to = after.question;
   if (!after.wordings && !before.askers && !row.memory.askers) return after;
-  return withWordings({ ...after, askers: { ...row.memory.askers, ...before.askers } }, after.wordings ?? []);
+  const askers = { ...row.memory.askers, ...before.askers };
+  return withAskers(withWordings({ ...after, askers }, after.wordings ?? []), askersOf(before));
 }
 
 /** A stored question may be an end user's raw words, so repeating it does not make it fit for a prompt. */

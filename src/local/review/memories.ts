@@ -8,7 +8,7 @@ import { conflict, notFound, requireId } from "../errors.js";
 import { newId, scopeKey } from "../keys.js";
 import type { ChangeRecord, MemoryRecord } from "../records.js";
 import type { Tables } from "../store/store.js";
-import { withAskers, withWordings } from "./wordings.js";
+import { askersOf, newTo, type Words, withAskers, withWordings } from "./wordings.js";
 
 export type MemoryChange = Pick<ChangeRecord, "memory_id" | "before" | "after">;
 
@@ -25,12 +25,19 @@ export function toMemory({ correction, tags = [], ...annotation }: Annotation): 
   };
 }
 
-/** `memory` in the place of `before`, with all that review has taught that one. An expiry was the old fact's. */
-export function succeeding(before: MemoryRecord | undefined, memory: MemoryRecord): MemoryRecord {
-  if (!before) return memory;
-  const { id, created_at, applies_to, wordings, askers } = before;
-  const kept = withoutEmpty({ applies_to, wordings, askers: { ...askers, ...memory.askers } });
-  return withAskers({ ...kept, ...memory, ...withoutEmpty({ askers: kept.askers }), id, created_at }, []);
+/**
+ * `memory`, with the user's `words` in it, in the place of `before`. It keeps all that review has taught that one,
+ * but not its expiry, which was the old fact's.
+ */
+export function succeeding(
+  before: MemoryRecord | undefined,
+  memory: MemoryRecord,
+  words: Words,
+): MemoryRecord {
+  if (!before) return withAskers(memory, words);
+  const { id, created_at, applies_to, wordings } = before;
+  const after = { ...withoutEmpty({ applies_to, wordings }), ...memory, id, created_at };
+  return withAskers(after, [...askersOf(before), ...newTo(before, words)]);
 }
 
 /**
@@ -53,7 +60,7 @@ export function edited(before: MemoryRecord, edit: MemoryEdit): MemoryRecord {
     ...withoutEmpty({ user_id, applies_to, expires_at, ...Object.fromEntries(given) }),
     updated_at: new Date().toISOString(),
   };
-  return withWordings(after, wordings ?? before.wordings ?? []);
+  return withAskers(withWordings(after, wordings ?? before.wordings ?? []), askersOf(before));
 }
 
 /** Without `after`, the memory is deleted. It checks before it writes, so it comes first in a step. */

@@ -6,23 +6,25 @@ import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, MemoryEdit } from "../arguments.js";
 import { requireSeen } from "../errors.js";
-import { newId, questionKey } from "../keys.js";
+import { newId } from "../keys.js";
 import { answersOf, followsOf } from "../read-turn.js";
 import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../records.js";
+import { vectorKeys } from "../search/semantic/vector-keys.js";
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
 import { resolveTurns, type Turns } from "./turns.js";
-import { addWordings, withAskers, wordingOf } from "./wordings.js";
+import { addWordings, saidBy, wordingOf } from "./wordings.js";
 
 const MAX_MARKS = 5_000;
 
 export type Step = Omit<ChangeRecord, "change_id" | "created_at">;
 
 export async function annotate(tables: Tables, annotation: Annotation, applies_to?: string): Promise<Step> {
-  const memory = askedBy(annotation.user_id, { ...toMemory(annotation), ...withoutEmpty({ applies_to }) });
+  const memory = { ...toMemory(annotation), ...withoutEmpty({ applies_to }) };
+  const words = saidBy(annotation.user_id, [memory.question, memory.agent_response]);
   const before = await holderOfScope(tables, memory);
-  return { action: "annotated", ...(await saveMemory(tables, before, succeeding(before, memory))) };
+  return { action: "annotated", ...(await saveMemory(tables, before, succeeding(before, memory, words))) };
 }
 
 /** The first turn gives the memory its question, and the others become its wordings. */
@@ -44,13 +46,12 @@ export async function correct(
     user_id: user_id === undefined ? owner.user_id : user_id,
   });
   const follows = replaced ? replaced.follows : followsOf(turn);
-  const memory = askedBy(
-    turn.user_id,
-    { ...toMemory(annotation), ...withoutEmpty({ applies_to, follows }) },
-    turn.question,
+  const memory = { ...toMemory(annotation), ...withoutEmpty({ applies_to, follows }) };
+  const words = turns.flatMap((asked) =>
+    saidBy(asked.user_id, [...followsOf(asked), asked.question, asked.agent_response]),
   );
   const before = replaced ?? (await holderOfScope(tables, memory));
-  const saved = await saveMemory(tables, before, addWordings(succeeding(before, memory), turns));
+  const saved = await saveMemory(tables, before, addWordings(succeeding(before, memory, words), turns));
   return { ...(await resolve(tables, turns, "corrected")), ...saved };
 }
 
@@ -93,8 +94,11 @@ function isTaggedApart({ tags }: Memory, turn: StoredTurn): boolean {
   return tags.length > 0 && turn.tags.length > 0 && !tags.some((tag) => turn.tags.includes(tag));
 }
 
-export function deleteMarks(tables: Tables, ids: string[]): Promise<void> {
-  return tables.put(
+/** Their vectors go with them, since nothing would say later whose words those were made from. */
+export async function deleteMarks(tables: Tables, ids: string[]): Promise<void> {
+  if (ids.length === 0) return;
+  await tables.deleteVectors(await vectorKeys(tables, [], await tables.marks(ids)));
+  await tables.put(
     "marks",
     ids.map((id) => [id, undefined]),
   );
@@ -119,17 +123,4 @@ async function requireSeenMemory(tables: Tables, id: string, acting: Acting): Pr
   const memory = await requireMemory(tables, id);
   requireSeen(acting, memory.id, memory.updated_at);
   return memory;
-}
-
-/** The answer is the user's, and so is whichever of the memory's questions repeats the one that they `asked`. */
-function askedBy(user: string | undefined, memory: MemoryRecord, asked = memory.question): MemoryRecord {
-  const questions = [memory.question, memory.applies_to ?? []].flat();
-  const theirs = [
-    memory.agent_response,
-    ...questions.filter((text) => questionKey(text) === questionKey(asked)),
-  ];
-  return withAskers(
-    memory,
-    theirs.map((text) => [text, user]),
-  );
 }

@@ -96,6 +96,7 @@ export interface MemoryTables {
   /** In the order of `ids`, without those that do not exist. */
   memories(ids: string[]): Promise<MemoryRecord[]>;
   memoriesInScope(scopeKeys: string[]): Promise<MemoryRecord[]>;
+  marks(ids: string[]): Promise<Mark[]>;
   /** The ids of all marks but the newest `count`. */
   marksBeyond(count: number): Promise<string[]>;
 

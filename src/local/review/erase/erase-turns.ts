@@ -1,13 +1,14 @@
 import { limitTags } from "../../../protocol/requests.js";
 import { withoutEmpty } from "../../../support/without-empty.js";
-import { openingOf } from "../../keys.js";
 import { answersOf, followsOf } from "../../read-turn.js";
 import type { Answer, Asking, StoredTurn } from "../../records.js";
 import type { Tables, TurnStep } from "../../store/store.js";
-import { addSignals, mergeAnswers } from "../merge.js";
+import { addSignals, isSameAnswer, mergeAnswers } from "../merge.js";
 
 /** How many of a merged turn's latest askings it is rebuilt from. */
 const MAX_ASKINGS = 1_000;
+/** Less than an asking keeps of either end of its answer. */
+const KEPT_END = 950;
 
 /** Deletes the turns that were the user's alone, and takes their part out of the others. */
 export async function eraseTurns(tables: Tables, user: string): Promise<TurnStep[]> {
@@ -39,11 +40,14 @@ export async function eraseTurns(tables: Tables, user: string): Promise<TurnStep
 function withoutUser(turn: StoredTurn, user: string, others: Asking[]): StoredTurn | undefined {
   const listed = answersOf(turn).filter(({ user_id }) => user_id !== user);
   // A listed answer's signals may include the user's, so where its askings are known they count instead.
-  const opening = ({ agent_response }: Answer): string => openingOf(agent_response);
-  const whole = new Map(listed.map((answer) => [opening(answer), answer.agent_response]));
-  const asked = others.map((asking) => toAnswer(asking, whole.get(opening(asking))));
-  const askedOpenings = new Set(asked.map(opening));
-  const answers = mergeAnswers([...listed.filter((answer) => !askedOpenings.has(opening(answer))), ...asked]);
+  const asked = others.map((asking) =>
+    toAnswer(
+      asking,
+      listed.find((answer) => isAnswerOf(asking, answer)),
+    ),
+  );
+  const unasked = listed.filter((answer) => !others.some((asking) => isAnswerOf(asking, answer)));
+  const answers = mergeAnswers([...unasked, ...asked]);
   const [first] = answers;
   if (!first) return undefined;
 
@@ -62,12 +66,18 @@ function withoutUser(turn: StoredTurn, user: string, others: Asking[]): StoredTu
   };
 }
 
+/** An asking keeps only the two ends of a long answer, and the list may have cut its middle too. */
+function isAnswerOf({ agent_response: short }: Asking, { agent_response: listed }: Answer): boolean {
+  const endsOf = (text: string): string => text.slice(0, KEPT_END) + text.slice(-KEPT_END);
+  return isSameAnswer(short, listed) || endsOf(short) === endsOf(listed);
+}
+
 function toAnswer(
   { agent_response, user_id, session_id, signals, memory_ids }: Asking,
-  whole: string | undefined,
+  listed: Answer | undefined,
 ): Answer {
   return {
-    agent_response: whole ?? agent_response,
+    agent_response: listed?.agent_response ?? agent_response,
     ...withoutEmpty({ user_id, session_id, memory_ids }),
     signals,
   };

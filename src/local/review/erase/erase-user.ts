@@ -1,15 +1,17 @@
+import type { Turn } from "../../../loop.js";
 import { readAllFrom } from "../../feed.js";
 import { questionKey } from "../../keys.js";
+import { followsOf } from "../../read-turn.js";
 import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../records.js";
 import { vectorKeys } from "../../search/semantic/vector-keys.js";
 import { eachInSlices } from "../../slices.js";
-import type { Tables } from "../../store/store.js";
+import type { Tables, TurnStep } from "../../store/store.js";
 import { turnIdsOf } from "../history.js";
 import { holderOfScope } from "../memories.js";
 import { deleteMarks } from "../steps.js";
-import { askerKey } from "../wordings.js";
+import { askersOf, holdsWordsOf, newTo, saidBy, type Words, withAskers, wordingOf } from "../wordings.js";
 import { eraseTurns } from "./erase-turns.js";
-import { withoutWords } from "./erase-words.js";
+import { type HeirOf, withOwnQuestion, withoutWords } from "./erase-words.js";
 
 /** How many of each thing `eraseUser` removed. */
 export interface Erased {
@@ -39,18 +41,15 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
   const history: ChangeRecord[] = [];
   for await (const changes of tables.allChanges()) history.push(...changes);
 
-  const clean = cleanerFor(user, history, theirTurns);
+  const heirOf = await findHeirs(tables, user, history, steps);
+  const clean = cleanerFor(user, wordsInHistory(user, history, theirTurns), heirOf);
   const memories = await eraseMemories(tables, clean);
-  const marks = (await readAllFrom(tables, "marks")).filter(({ user_id }) => user_id === user);
-  await deleteMarks(
-    tables,
-    marks.map(({ id }) => id),
-  );
+  const marks = await eraseMarks(tables, user, heirOf);
   const theirIds = new Set(memories.flatMap(({ before, after }) => (after ? [] : before.id)));
   const isTheirs = (change: ChangeRecord): boolean =>
     theirIds.has(change.memory_id ?? "") ||
     (change.turn_id !== undefined && turnIdsOf(change).every((id) => deletedTurns.has(id))) ||
-    (change.mark_ids?.every((id) => marks.some((mark) => mark.id === id)) ?? false);
+    (change.mark_ids?.every((id) => marks.includes(id)) ?? false);
   const { deleted, oldVersions } = await eraseHistory(tables, history, clean, isTheirs);
 
   const stillUsed = new Set(
@@ -60,7 +59,7 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
       [],
     ),
   );
-  const made = await vectorKeys(tables, [...memories.map(({ before }) => before), ...oldVersions], marks);
+  const made = await vectorKeys(tables, [...memories.map(({ before }) => before), ...oldVersions], []);
   await tables.deleteVectors(made.filter((key) => !stillUsed.has(key)));
   return {
     turns: deletedTurns.size,
@@ -73,31 +72,65 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
   };
 }
 
-/** Besides a memory's own note of its askers, the history shows whose words it holds; format 1 has only that. */
-function cleanerFor(user: string, history: ChangeRecord[], theirTurns: Map<string, StoredTurn>): Cleaner {
-  const shownByHistory = new Map<string, Set<string>>();
-  function note(
-    memoryId: string,
-    { question, agent_response }: Pick<MemoryRecord, "question" | "agent_response">,
-  ): void {
-    const keys = shownByHistory.get(memoryId) ?? new Set();
-    shownByHistory.set(memoryId, keys.add(questionKey(question)).add(questionKey(agent_response)));
+/** Looks among those who shared a turn with the user, and those whose turns went into the same memories. */
+async function findHeirs(
+  tables: Tables,
+  user: string,
+  history: ChangeRecord[],
+  steps: TurnStep[],
+): Promise<HeirOf> {
+  const sharing = history.filter(({ after }) => after && holdsWordsOf(user, after));
+  const turns = [
+    ...steps.flatMap(({ after }) => after ?? []),
+    ...(await tables.turns(sharing.flatMap(turnIdsOf))),
+  ];
+  const heirs = new Map<string, string>();
+  await eachInSlices(turns, (turn) => turn.user_id && heirs.set(questionKey(wordingOf(turn)), turn.user_id));
+  return (wording) => heirs.get(questionKey(wording));
+}
+
+/** By memory. Format 1 noted no askers, and a note goes when its text does, though a later edit may bring that back. */
+function wordsInHistory(
+  user: string,
+  history: ChangeRecord[],
+  theirTurns: Map<string, StoredTurn>,
+): Map<string, Set<string>> {
+  const found = new Map<string, Set<string>>();
+  const wordsIn = ({ question, agent_response }: Pick<Turn, "question" | "agent_response">): Words =>
+    saidBy(user, [question, agent_response]);
+  for (const { memory_id = "", turn_id = "", action, before, after } of history) {
+    const turn = action === "corrected" && theirTurns.get(turn_id);
+    const words = turn ? newTo(before, [...wordsIn(turn), ...saidBy(user, followsOf(turn))]) : [];
+    for (const version of [before, after]) {
+      if (version && holdsWordsOf(user, version)) words.push(...askersOf(version));
+      else if (version?.user_id === user && !version.askers) words.push(...wordsIn(version));
+    }
+    for (const [text, asker] of words)
+      if (asker === user) found.set(memory_id, (found.get(memory_id) ?? new Set<string>()).add(text));
   }
-  for (const { memory_id, turn_id, action, before, after } of history) {
-    const turn = action === "corrected" && theirTurns.get(turn_id ?? "");
-    if (memory_id && turn) note(memory_id, turn);
-    for (const version of [before, after])
-      if (version?.user_id === user && !version.askers) note(version.id, version);
-  }
+  return found;
+}
+
+function cleanerFor(user: string, inHistory: Map<string, Set<string>>, heirOf: HeirOf): Cleaner {
   return (memory) => {
     if (memory.user_id === user) return undefined;
-    const shown = shownByHistory.get(memory.id);
-    if (!shown && !Object.values(memory.askers ?? {}).includes(user)) return memory;
-    return withoutWords(
-      memory,
-      (text) => memory.askers?.[askerKey(text)] === user || !!shown?.has(questionKey(text)),
-    );
+    const texts = inHistory.get(memory.id);
+    const noted = texts ? withAskers(memory, saidBy(user, [...texts])) : memory;
+    return holdsWordsOf(user, noted) ? withoutWords(noted, user, heirOf) : memory;
   };
+}
+
+/** Resolves to the ids of those that it deleted. */
+async function eraseMarks(tables: Tables, user: string, heirOf: HeirOf): Promise<string[]> {
+  const deleted: string[] = [];
+  for (const mark of await readAllFrom(tables, "marks")) {
+    if (mark.user_id !== user) continue;
+    const user_id = heirOf(mark.text);
+    if (user_id) await tables.put("marks", [[mark.id, { ...mark, user_id }]]);
+    else deleted.push(mark.id);
+  }
+  await deleteMarks(tables, deleted);
+  return deleted;
 }
 
 async function eraseMemories(
@@ -109,11 +142,10 @@ async function eraseMemories(
     const after = clean(before);
     if (after !== before) changed.push({ before, after });
   });
-  for (const { before, after } of changed) {
-    // Another memory may have the question that stands in for theirs.
-    const holder = after && (await holderOfScope(tables, after));
-    if (after && holder && holder.id !== after.id) after.question += ` (${after.id})`;
-    await tables.put("memories", [[before.id, after]]);
+  for (const step of changed) {
+    const holder = step.after && (await holderOfScope(tables, step.after));
+    if (step.after && holder && holder.id !== step.after.id) step.after = withOwnQuestion(step.after);
+    await tables.put("memories", [[step.before.id, step.after]]);
   }
   return changed;
 }

@@ -46,6 +46,7 @@ export function memoryTables(): MemoryTables {
     },
     memories: async (ids) => copy(ids.flatMap((id) => memories.get(id) ?? [])),
     memoriesInScope: async (keys) => copy(keys.flatMap((key) => byScope.get(key) ?? [])),
+    marks: async (ids) => copy(ids.flatMap((id) => feeds.marks.byId.get(id) ?? [])),
     marksBeyond: async (count) =>
       [...feeds.marks.byId.values()].flatMap((mark) => mark?.id ?? []).slice(0, -count),
 

@@ -69,6 +69,7 @@ export function memoryTables(session: Session): MemoryTables {
     memories: (ids) => recordsById(query, "memories", ids),
     memoriesInScope: async (keys) =>
       parseData(await selectIn(query, "SELECT data FROM agentloop_memories WHERE scope_key IN", keys)),
+    marks: (ids) => recordsById(query, "marks", ids),
     async marksBeyond(count) {
       const sql =
         "SELECT id FROM agentloop_marks WHERE data IS NOT NULL ORDER BY revision DESC LIMIT ? OFFSET ?";
