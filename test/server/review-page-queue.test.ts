@@ -202,6 +202,18 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
     await expect.poll(() => store.pendingTurns()).toHaveLength(1);
   });
 
+  test("a turn that a colleague has resolved takes no alike turns along, and shows none as ticked", async () => {
+    const { store, page, sees, poll } = await open((_, store) =>
+      logAll(store, ["When does my card arrive?", "When will my card arrive?"]),
+    );
+    await sees("article", /1 alike turn/);
+    await page.getByLabel("Correction").fill("In a week.");
+    await store.dismiss((await store.pendingTurns())[0].turn_id);
+    await poll();
+    await sees(".actions", /another reviewer dismissed it/);
+    expect(await page.locator(".ticks").count()).toBe(0);
+  });
+
   test("a correction is for everyone and untagged, warns of personal details, and shows its context", async () => {
     const question = "Is ana@example.com charged for it?";
     const { store, page, sees, press, click, violations } = await open(

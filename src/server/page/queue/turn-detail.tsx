@@ -93,7 +93,7 @@ export function TurnDetail({ turn, group, queue, changes }: Props): JSX.Element 
         <Heading turn={turn} />
         <Answers turn={turn} />
         <Conversation group={group} turn={turn} />
-        {alike.view}
+        {status === "pending" && alike.view}
         <SuggestedMemories
           suggestions={suggestions.data}
           replaces={draft.replaces}
