@@ -84,6 +84,11 @@ describe("without a judge", () => {
     [FACT, `${FACT} That was last year.`, "unsure"],
     ["No dogs are allowed.", "Sorry, no, dogs are allowed.", "unsure"],
     ["Use seat 12.", "Use seat 12A.", "unsure"],
+    ["A refund takes a week.", "Refunds take one week. Feel free to ask!", "agrees"],
+    ["A refund takes a week.", "Refunds take weeks.", "unsure"],
+    ["Few seats are left.", "A few seats are left.", "unsure"],
+    ["Support is not free.", "Support is not free. It is free for you.", "unsure"],
+    ["Go to shop.example/order.", "Go to shop.example/orders.", "unsure"],
     ["We ship at our cost.", "We ship at your cost.", "unsure"],
   ])("%j and %j: %s", async (fact, answer, verdict) => {
     expect(await decide({ fact }, answer)).toBe(verdict);
@@ -92,6 +97,14 @@ describe("without a judge", () => {
   test("a denial is not let through because the question holds it too", async () => {
     const question = "What, is it a myth that a refund takes 10 business days?";
     expect(await decide({ question, fact: FACT }, `It is a myth that ${FACT}`)).toBe("unsure");
+  });
+
+  test.each([
+    ["What is the fee over the limit?", "5 euros.", "The fee over the limit is 5 euros.", "agrees"],
+    ["What is the fee over the limit?", "5 euros.", "Over 5 euros.", "unsure"],
+    ["How many days after purchase can I return shoes?", "14 days.", "After 14 days.", "unsure"],
+  ])("%j, %j and %j: %s", async (question, fact, answer, verdict) => {
+    expect(await decide({ question, fact }, answer)).toBe(verdict);
   });
 
   test.each(readdirSync("test/check/pairs"))(

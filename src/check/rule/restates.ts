@@ -3,12 +3,12 @@
 import type { Language, Reading } from "./language.js";
 import { indexOfRun, withoutPhrases } from "./words.js";
 
-/** `alsoHarmless` are further words that may stand beside the statement. */
+/** The words of `question` may stand beside the statement too. */
 export function restates(
   answer: Reading,
   statement: Reading,
   language: Language,
-  alsoHarmless: string[] = [],
+  question: string[] = [],
 ): boolean {
   if (pausesDiffer(answer, statement, language)) return false;
   const own = new Set(statement.words);
@@ -24,9 +24,12 @@ export function restates(
   // A bare yes or no has no words to find.
   const start = statement.stance && statement.words.length === 0 ? 0 : indexOfRun(words, statement.words);
   if (start === -1) return false;
-  return [words.slice(0, start), words.slice(start + statement.words.length)]
+  const further = [words.slice(0, start), words.slice(start + statement.words.length)]
     .flatMap((side) => withoutPhrases(side, language.courtesies))
-    .every((word) => alsoHarmless.includes(word) || language.additions.has(word));
+    .filter((word) => !language.additions.has(word));
+  // A word or two picked from the question may be a bound: "Over 5 euros", for "What is the fee over the limit?"
+  const echoesItsEnd = words.includes(question.at(-1) ?? "");
+  return further.every((word) => echoesItsEnd && question.includes(word));
 }
 
 /** "No, dogs are allowed" is not "No dogs are allowed". In an unknown language, any first word may be that "no". */

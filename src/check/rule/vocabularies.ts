@@ -33,10 +33,11 @@ export const ENGLISH: Vocabulary = {
   courtesies:
     "sure,of course,certainly,absolutely,hello,hi,thanks,thank you,for asking,good news,good question,great question," +
     "unfortunately,sorry,i am sorry,i am afraid,note that,note,keep in mind that,just so you know,in short," +
+    "feel free," +
     "according to policy,according to records,as per policy,based on information,answer,it,that",
   smallTalk:
     "let me us know if you need have has any anything else other more further question help hope this that it i can " +
-    "with for to there today happy glad thanks thank asking reaching out feel free ask assist assistance great good nice day",
+    "with for to there today happy glad thanks thank asking reaching out ask assist assistance great good nice day",
   questionWords: "how,what,when",
   ignorance:
     "i do not know,i am not sure,i do not have,i have no,i can not help,i can not answer,i could not find",

@@ -14,6 +14,9 @@ const ARABIC_DIGIT = /[\u0660-\u0669\u06f0-\u06f9]/g;
 const CASED_UNIT = /^[kmgt][bw](ps|h)?$/i;
 /** The letter of "plan A" or "seat 12A" is no article. */
 const LABEL = /^[AEO]$/;
+/** Articles and plurals are dropped, but "a week" is not "weeks", nor "a few" "few". */
+const COUNTING_ARTICLE =
+  /\ban? (?=(?:(?:business|working) )?(?:second|minute|hour|day|week|month|year|few|little)\b)/gi;
 
 const CONTRACTIONS: Array<[RegExp, string]> = [
   [/\bcan(?:'t|not)\b/gi, "can not"],
@@ -36,13 +39,15 @@ export function toWords(text: string, vocabulary: Vocabulary): string[] {
     .replace(/(?<=\p{L})-(?=\p{L})/gu, "")
     .replace(/(?<=\d) (?=\d{3}(?!\d))/g, "");
   for (const [short, long] of CONTRACTIONS) plain = plain.replace(short, long);
+  if (vocabulary === ENGLISH) plain = plain.replace(COUNTING_ARTICLE, "one ");
   const numberWords = vocabulary.numbers.split(",");
-  return (plain.match(WORD) ?? []).map((written, index) => {
+  return [...plain.matchAll(WORD)].map(({ 0: written, index: start }, index) => {
     if (isNumber(written)) return plainNumber(written, vocabulary);
     if (CASED_UNIT.test(written) || (index > 0 && LABEL.test(written))) return written;
     const word = written.toLowerCase();
     if (numberWords.includes(word)) return String(numberWords.indexOf(word) + 2);
-    return vocabulary === ENGLISH ? withoutFinalS(word) : word;
+    const isInAddress = plain[start - 1] === "/" || plain[start + written.length] === "@";
+    return vocabulary === ENGLISH && !isInAddress ? withoutFinalS(word) : word;
   });
 }
 
