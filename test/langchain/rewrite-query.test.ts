@@ -90,7 +90,8 @@ test("a rewrite's tokens stay out of an agent's stream", async () => {
 test("a rewrite's model call is no turn even without AsyncLocalStorage or its config", async () => {
   holdDeadlines();
   const loop = recordingLoop();
-  const model = new EchoModel({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
+  const { errors, onError } = collectErrors();
+  const model = new EchoModel({ callbacks: [new AgentLoopCallbackHandler({ loop, onError })] });
   vi.spyOn(AsyncLocalStorageProviderSingleton, "getRunnableConfig").mockReturnValue(undefined);
   const rewriteQuery = ({ question }) => model.invoke(`Rewrite: ${question}`);
   await new MemoryInjector({ loop, rewriteQuery })
@@ -98,6 +99,7 @@ test("a rewrite's model call is no turn even without AsyncLocalStorage or its co
     .pipe(model)
     .invoke({ question: WRAPPING });
   expect(loop.turns).toMatchObject([{ question: WRAPPING }]);
+  expect(errors).toMatchObject([{ code: "invalid_setup", message: expect.stringContaining("`config`") }]);
 });
 
 test("the caller's abort during a rewrite rejects", async () => {
@@ -109,4 +111,17 @@ test("the caller's abort during a rewrite rejects", async () => {
     { signal: controller.signal },
   );
   await expect(injecting).rejects.toThrow("Left.");
+});
+
+test("without AsyncLocalStorage, a rewrite that takes its config costs no other call its turn", async () => {
+  holdDeadlines();
+  const loop = recordingLoop();
+  const model = new EchoModel({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
+  vi.spyOn(AsyncLocalStorageProviderSingleton, "getRunnableConfig").mockReturnValue(undefined);
+  const rewriteQuery = async ({ question }, config) => {
+    await model.invoke("Do you sell pianos?");
+    return model.invoke(`Rewrite: ${question}`, config);
+  };
+  await injectMemories({ question: "no" }, { loop, rewriteQuery });
+  expect(loop.turns).toMatchObject([{ question: "Do you sell pianos?" }]);
 });

@@ -68,8 +68,9 @@ function run(hook: QueryRewriter, given: Rewrite, signal: AbortSignal): Promise<
     return [new HumanMessage(turn.question), ...(answer ? [new AIMessage(answer)] : [])];
   });
   const step = RunnableLambda.from(async (input: Parameters<QueryRewriter>[0], config: RunnableConfig) => {
-    const isInherited = ensureConfig().metadata?.lc_source === REWRITE_SOURCE;
-    if (!isInherited) underWay(loop).set(input, question);
+    const takesConfig = hook.length > 1;
+    if (!takesConfig && ensureConfig().metadata?.lc_source !== REWRITE_SOURCE)
+      underWay(loop).set(input, question);
     try {
       return await hook(input, config);
     } finally {

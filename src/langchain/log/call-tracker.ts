@@ -70,7 +70,13 @@ export class CallTracker {
 
     // Without a run tree, only the namespace tells that a tool made this call.
     if (!match.injection && !parent && isInTool(namespace)) return undefined;
-    if (!match.injection && !parent?.graph && isRewritePrompt(this.#loop, prompt.texts)) return undefined;
+    if (!match.injection && !parent?.graph && isRewritePrompt(this.#loop, prompt.texts)) {
+      this.#logger.report(
+        "invalid_setup",
+        "A model call was taken for that of `rewriteQuery`, and not logged. Pass the hook's `config` on to its model.",
+      );
+      return undefined;
+    }
     return {
       ...match,
       call,
