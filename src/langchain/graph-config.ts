@@ -55,6 +55,12 @@ export function mayHaveSavedMessages(config: RunnableConfig): boolean {
   return checkpointerOf(config) !== undefined && !isNewThread;
 }
 
+/** The messages in the state that the running node was given. */
+export function nodeMessages({ configurable }: RunnableConfig): unknown[] {
+  const messages = configurable?.__pregel_scratchpad?.currentTaskInput?.messages;
+  return Array.isArray(messages) ? messages : [];
+}
+
 /** The messages of an enclosing graph, as last saved. */
 export async function savedMessages(config: RunnableConfig, { graph }: Enclosing): Promise<unknown[]> {
   const { thread_id, checkpoint_map } = config.configurable ?? {};

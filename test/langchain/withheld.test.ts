@@ -129,3 +129,22 @@ test("one thread's skipped question costs another thread no context", async () =
   await say("Why?");
   expect(loop.turns[1].metadata.follows).toEqual([OPEN]);
 });
+
+test("a node that gives the question apart from the history has the open ones as context", async () => {
+  const checkpointer = new MemorySaver();
+  const say = (loop, text, call = {}) =>
+    new StateGraph(MessagesAnnotation)
+      .addNode("answer", async ({ messages }, config) => {
+        const input = { question: messages.at(-1)?.text, history: messages.slice(0, -1) };
+        await injectMemories(input, { loop, historyField: "history" }, config);
+        return { messages: [new AIMessage("Yes.")] };
+      })
+      .addEdge("__start__", "answer")
+      .compile({ checkpointer })
+      .invoke(ask(text), { configurable: { thread_id: "t" }, ...perCall(call) });
+  const later = recordingLoop();
+  await say(recordingLoop(), OPEN);
+  await say(recordingLoop(), SECRET, { skip: true });
+  await say(later, "Why?");
+  expect(later.searches).toMatchObject([{ query: `${OPEN}\nWhy?` }]);
+});

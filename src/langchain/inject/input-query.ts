@@ -5,7 +5,7 @@ import { earlierTurns } from "../conversation/earlier-turns.js";
 import { followsOf, toQuery } from "../conversation/query.js";
 import { type QueryRewriter, rewrite } from "../conversation/rewrite-query.js";
 import { isWithholding, mark, messageHistoryOf, withhold } from "../conversation/withheld.js";
-import { checkpointerOf, mayHaveSavedMessages } from "../graph-config.js";
+import { checkpointerOf, mayHaveSavedMessages, nodeMessages } from "../graph-config.js";
 import { isFromUser, roleOf, textOf } from "../read/messages.js";
 
 interface Settings {
@@ -39,7 +39,8 @@ export async function inputQuery(
     const asked = fields[settings.queryField];
     const isConversation = Array.isArray(asked) && roleOf(asked) === undefined;
     withhold(loop, [...(isConversation ? asked : [asked]), current, question], config);
-  } else if (checkpointerOf(config)) mark(current, false);
+  } else if (settings.historyField !== undefined && checkpointerOf(config))
+    mark(current ?? inGraphState(question, config), false);
 
   const follows = followsOf(loop, question, earlier, report);
   const isRewritten = rewriteQuery && call.search !== false;
@@ -47,6 +48,12 @@ export async function inputQuery(
     ? await rewrite(rewriteQuery, { loop, question, earlier, config, report })
     : undefined;
   return { query: rewritten ?? toQuery(question, follows), follows };
+}
+
+/** A node may hand over the question as text, and keep its message out of the history. */
+function inGraphState(question: string, config: RunnableConfig): unknown {
+  const asked = nodeMessages(config).findLast(isFromUser);
+  return textOf(asked) === question ? asked : undefined;
 }
 
 /** `current` is the question's own message, where the history already holds it. */
