@@ -12,28 +12,28 @@ async function contextOf(question, ...history) {
 /** Questions that stand alone, then follow-ups. */
 const MESSAGES = {
   English: [
-    "Do you have gift wrapping?|Where is my order?|What is the refund policy?|How much does shipping cost?|Is it possible to pay by card?|How long does it take to get a refund?|Is there a student discount?|What is blockchain?|What are your opening hours?",
-    "yes|Why?|Can I cancel it?|And to Portugal?|What about the blue one?|How long is the warranty?|Tell me more|Does that include tax?|No, I meant for children.|Lisbon|👍",
+    "Do you have gift wrapping?|Where is my order?|What is the refund policy?|How much does shipping cost?|Is it possible to pay by card?|How long does it take to get a refund?|Is there a student discount?|What is blockchain?|What are your opening hours?|Track order|Error E1042|Is it free to return shoes?",
+    "yes|Why?|Can I cancel it?|And to Portugal?|What about the blue one?|How long is the warranty?|Tell me more|Does that include tax?|No, I meant for children.|Lisbon|👍|Are you absolutely sure?|What do you charge?|whats the price|I was told otherwise",
   ],
   Spanish: [
     "¿Tienen envoltorio de regalo?|¿Cómo cambio mi contraseña?|¿Cuánto cuesta el envío?|¿Dónde está mi pedido?|¿Este año abren en Navidad las tiendas del centro de Madrid?",
-    "¿Cuánto cuesta?|¿Estás seguro?|¿Y para niños?|¿Eso incluye impuestos?|¿Puedo cancelarlo?",
+    "¿Cuánto cuesta?|¿Estás seguro?|¿Y para niños?|¿Eso incluye impuestos?|¿Puedo cancelarlo?|cual es el precio|¿Está usted seguro?",
   ],
   Portuguese: [
     "Vocês fazem embrulho para presente?|Qual é o limite do Pix?|Como altero minha senha?",
-    "Quanto custa?|Tem certeza?|E à noite?|Isso vale no domingo?|Posso cancelar?",
+    "Quanto custa?|Tem certeza?|E à noite?|Isso vale no domingo?|Posso cancelar?|qual o preco|voce tem certeza",
   ],
   French: [
     "Proposez-vous un emballage cadeau ?|Où est ma commande ?|Quels sont les frais de livraison ?",
-    "Combien ça coûte ?|Vous êtes sûr ?|Et pour la Belgique ?|Pourquoi ?",
+    "Combien ça coûte ?|Vous êtes sûr ?|Et pour la Belgique ?|Pourquoi ?|Quel est le tarif ?|combien ca coute",
   ],
   German: [
-    "Bieten Sie Geschenkverpackung an?|Wo ist meine Bestellung?|Gibt es einen Studentenrabatt?",
-    "Was kostet das?|Sind Sie sicher?|Und nach Österreich?|Kann ich es stornieren?",
+    "Bieten Sie Geschenkverpackung an?|Wo ist meine Bestellung?|Gibt es einen Studentenrabatt?|Karte verloren",
+    "Was kostet das?|Sind Sie sicher?|Und nach Österreich?|Kann ich es stornieren?|Wie teuer ist das?|Bist du dir sicher?",
   ],
   Italian: ["Fate confezioni regalo?|Dov'è il mio ordine?", "Quanto costa?|Sei sicuro?|E per i bambini?"],
   Russian: [
-    "У вас есть подарочная упаковка?|Сколько стоит доставка?",
+    "У вас есть подарочная упаковка?|Сколько стоит доставка?|Как сменить пароль?",
     "Сколько это стоит?|Вы уверены?|А для детей?",
   ],
   Chinese: [
@@ -72,4 +72,13 @@ test("the context is the question that opened the subject and the latest that na
 
 test("a greeting is no context", async () => {
   expect(await contextOf("What's the price?", "Hello!")).toEqual([]);
+});
+
+test.each([
+  [["Hello!", "What are your fees?"], "Are you sure?", ["What are your fees?"]],
+  [["¿Puedo cancelar?", "¿De verdad?"], "¿Estás seguro?", ["¿Puedo cancelar?"]],
+  [["Do you sell pianos?", "What's the price?"], "Really?", ["Do you sell pianos?", "What's the price?"]],
+  [["Do you sell pianos?", "What's the price?"], "How long does it take?", ["Do you sell pianos?"]],
+])("after %j, %j leans on %j", async (history, question, context) => {
+  expect(await contextOf(question, ...history)).toEqual(context);
 });

@@ -25,6 +25,8 @@ const BY_CHARACTER = scripts("Han", "Hiragana", "Hangul", "Thai", "Lao", "Khmer"
 const KATAKANA = `${scripts("Katakana")}ー`;
 /** A word or two of any language are spelt like those of a listed one. */
 const MIN_KNOWN_SHARE = 0.34;
+/** Without its accent, a shorter word is mostly another word. */
+const MIN_BARE_LETTERS = 3;
 
 // Built on first use, and not as literals, whose Unicode classes would be looked up at import.
 const patterns = lazy(() => ({
@@ -88,7 +90,19 @@ function toDictionary(language: Language): Dictionary {
       dictionary.set(units.join(" "), kind);
     }
   }
+  // Many people type without accents. A bare spelling that is listed itself keeps its own kind.
+  for (const [phrase, kind] of [...dictionary]) {
+    const bare = withoutAccents(phrase);
+    if (bare.length >= MIN_BARE_LETTERS) dictionary.set(bare, dictionary.get(bare) ?? kind);
+  }
   return dictionary;
+}
+
+function withoutAccents(text: string): string {
+  return text
+    .normalize("NFD")
+    .replace(/(?<=[a-z])[\u0300-\u036f]/g, "")
+    .normalize();
 }
 
 function unitsOf(text: string): string[] {
