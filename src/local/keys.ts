@@ -5,9 +5,6 @@ import { sortableTime } from "../support/sortable-time.js";
 import { followsOf } from "./read-turn.js";
 import type { StoredMemory } from "./records.js";
 
-/** A feedback link cuts the middle out of a long answer, so a vote is matched by the start. */
-export const openingOf = (answer: string): string => answer.slice(0, 200);
-
 /** Ids of one kind sort by age. */
 export function newId(kind: "turn" | "ask" | "mem" | "ann" | "mark" | "chg"): string {
   return `${kind}_${sortableTime().toString(16).padStart(14, "0")}${randomUUID().slice(-10)}`;
@@ -37,7 +34,8 @@ export const approvalKey = (turn: Turn): string => digest(turnKey(turn), turn.ag
 
 /** A vote repeats the question and the answer, and knows nothing of the conversation. */
 export function voteKey({ question, agent_response }: Turn): string {
-  return digest(questionKey(question), openingOf(agent_response));
+  // A feedback link cuts the middle out of a long answer, so a vote is matched by the start.
+  return digest(questionKey(question), agent_response.slice(0, 200));
 }
 
 export type Scope = Pick<StoredMemory, "question" | "follows" | "user_id" | "tags">;

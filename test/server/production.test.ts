@@ -143,6 +143,32 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
+test.runIf(DURABLE.includes("postgres"))(
+  "a turn that was given up during its commit counts once with its retry",
+  async () => {
+    const database = await newDatabase("postgres");
+    const { call, url, key } = await startServer({ database, env: PATIENT });
+    await runSql(
+      database,
+      `CREATE TABLE gate ();
+     CREATE FUNCTION pass() RETURNS trigger LANGUAGE plpgsql AS
+       'BEGIN WHILE NOT EXISTS (SELECT FROM gate) LOOP PERFORM pg_sleep(0.01); END LOOP; RETURN NULL; END';
+     CREATE CONSTRAINT TRIGGER slow AFTER INSERT ON agentloop_turns INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION pass()`,
+    );
+    const socket = connectTo(url);
+    socket.write(rawTurn(key));
+    const commits =
+      "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+    await expect.poll(() => runSql(database, commits)).toMatchObject({ rowCount: 1 });
+    await once(socket.end(), "close");
+    const retried = read(call("/v1/turns", turn));
+    await runSql(database, "INSERT INTO gate DEFAULT VALUES");
+    expect(await retried).toMatchObject({ code: 200, was_duplicate: false });
+    await call("/v1/turns", turn);
+    expect((await read(call("/review/turns"))).turns).toMatchObject([{ count: 2 }]);
+  },
+);
+
 test("/health sees failing writes, and that they work again", async () => {
   const { call, database } = await startServer();
   await runSql(

@@ -1,7 +1,8 @@
+import { LRUCache } from "lru-cache";
 import type { TurnReply } from "../../loop.js";
 import { AgentLoopError } from "../../support/agent-loop-error.js";
 import type { Report } from "../../support/reporter.js";
-import { questionKey } from "../keys.js";
+import { digest, questionKey } from "../keys.js";
 import { breathe } from "../slices.js";
 import type { Store } from "../store/store.js";
 import { type Arrival, queueTurns } from "./intake.js";
@@ -11,6 +12,7 @@ import { expiryTime } from "./turns.js";
 const MAX_UNWRITTEN = 10_000;
 const MAX_BATCH = 50;
 const SWEEP_EVERY_MS = 10 * 60_000;
+const RETRY_EXPECTED_MS = 10 * 60_000;
 
 export interface Request extends Arrival {
   /** A client that has given up will send the turn again, so this copy must not be stored. */
@@ -25,12 +27,16 @@ interface Waiting extends Request {
 const givenUp = (): AgentLoopError =>
   new AgentLoopError("The client gave up, so the turn was not stored.", { status: 408 });
 
+const isGivenUp = (request: Request): boolean => request.isGivenUp?.() === true;
+
 /** Writes the turns that came during one commit in the next, and answers each only once it is committed. */
 export class TurnWriter {
   readonly #store: Store;
   readonly #report: Report;
   readonly #waiting: Waiting[] = [];
   readonly #unwritten = new Set<Promise<unknown>>();
+  /** By their turn, the replies whose clients gave up during the commit. Each stands for one retry. */
+  readonly #unheard = new LRUCache<string, TurnReply[]>({ max: 20 * MAX_BATCH, ttl: RETRY_EXPECTED_MS });
   #sweeping: Promise<void> | undefined;
   #nextSweep = 0;
   #isStopped = false;
@@ -72,9 +78,8 @@ export class TurnWriter {
   }
 
   async #writeBatch(given: Waiting[]): Promise<void> {
-    const isGivenUp = (request: Waiting): boolean => request.isGivenUp?.() === true;
     for (const request of given.filter(isGivenUp)) request.reject(givenUp());
-    const batch = given.filter((request) => !isGivenUp(request));
+    const batch = given.filter((request) => !isGivenUp(request) && !this.#answerIfRetry(request));
     if (batch.length === 0) return;
     const requireWanted = (): void => {
       if (batch.some(isGivenUp)) throw givenUp();
@@ -89,13 +94,26 @@ export class TurnWriter {
         },
         batch.map(({ turn }) => questionKey(turn.question)),
       );
-      for (const [index, reply] of replies.entries()) batch[index]?.resolve(reply);
+      for (const [index, reply] of replies.entries()) this.#answer(batch[index] as Waiting, reply);
       this.#sweepIfDue();
     } catch (error) {
       // That rolled the whole batch back, so the others go again.
       if ((error as AgentLoopError).status === 408) return this.#writeBatch(batch);
       for (const request of batch) request.reject(error);
     }
+  }
+
+  #answer(request: Waiting, reply: TurnReply): void {
+    request.resolve(reply);
+    if (!isGivenUp(request)) return;
+    const key = digest(request.turn);
+    this.#unheard.set(key, [...(this.#unheard.get(key) ?? []), reply]);
+  }
+
+  #answerIfRetry(request: Waiting): boolean {
+    const reply = this.#unheard.size > 0 ? this.#unheard.get(digest(request.turn))?.pop() : undefined;
+    if (reply) request.resolve(reply);
+    return reply !== undefined;
   }
 
   #sweepIfDue(): void {
