@@ -12,7 +12,9 @@ export function processWide<State>(name: string, create: () => State): () => Sta
 export function perLoop<State>(name: string, create: () => State): (loop: object) => State {
   const states = processWide(name, () => new WeakMap<object, State>());
   return (loop) => {
-    const state = states().get(loop) ?? create();
+    const known = states().get(loop);
+    if (known) return known;
+    const state = create();
     states().set(loop, state);
     return state;
   };

@@ -1,5 +1,6 @@
 // LangChain gives a model's callbacks no link to the step that ran before, so injections are kept here.
 import type { Memory } from "../../loop.js";
+import { BoundedMap } from "../../support/bounded-map.js";
 import { processWide } from "../../support/process-wide.js";
 import type { CallOptions } from "../call-options.js";
 
@@ -24,36 +25,29 @@ const MAX_LINKED = 100;
 const MAX_CHARACTERS = 4_000_000;
 const LIFETIME_MS = 10 * 60_000;
 
-/** The latest injections, within bounds. An LRU cache here was a tenth of the time that a call adds. */
+/** The latest injections, within bounds. */
 class Shelf {
-  readonly #items = new Set<Injection>();
-  readonly #maxItems: number;
-  #characters = 0;
+  readonly #items = new BoundedMap<Injection, true>(MAX_CHARACTERS);
+  readonly #leastSize: number;
 
   constructor(maxItems: number) {
-    this.#maxItems = maxItems;
+    this.#leastSize = MAX_CHARACTERS / maxItems;
   }
 
   add(injection: Injection): void {
-    this.delete(injection);
-    this.#items.add(injection);
-    this.#characters += charactersOf(injection);
-    while (this.#items.size > this.#maxItems || this.#characters > MAX_CHARACTERS) {
-      this.delete(this.#items.values().next().value as Injection);
-    }
+    const { question, block } = injection;
+    this.#items.set(injection, true, Math.max(this.#leastSize, question.length + 2 * block.length));
   }
 
   delete(injection: Injection): void {
-    if (this.#items.delete(injection)) this.#characters -= charactersOf(injection);
+    this.#items.take(injection);
   }
 
   recent(): Injection[] {
     const oldest = performance.now() - LIFETIME_MS;
-    return [...this.#items].filter(({ madeAt }) => madeAt > oldest);
+    return this.#items.keys().filter(({ madeAt }) => madeAt > oldest);
   }
 }
-
-const charactersOf = ({ question, block }: Injection): number => question.length + 2 * block.length;
 
 const shelves = processWide("injections", () => ({
   waiting: new Shelf(2_000),

@@ -1,49 +1,57 @@
-import { LRUCache } from "lru-cache";
+import { BoundedMap } from "../../support/bounded-map.js";
 
 const MAX_RUNS = 10_000;
 const MAX_CHARACTERS = 32_000_000;
 /** Up to here nothing is swept, in case some release of LangChain does not hold on to an owner. */
 const SWEEP_ABOVE = 1_000;
 
+interface OpenRun<State> {
+  state: State;
+  owner?: WeakRef<object>;
+}
+
 /** State by run id. A stream that is left early never reports its end, so there is a bound, and a sweep. */
 export class OpenRuns<State> {
-  readonly #runs: LRUCache<string, { state: State; owner?: WeakRef<object> }>;
-  readonly #onAbandoned: ((state: State) => void) | undefined;
+  readonly #runs = new BoundedMap<string, OpenRun<State>>(MAX_CHARACTERS);
+  readonly #charactersOf: (state: State) => number;
+  readonly #abandon: (run: OpenRun<State>) => void;
 
   constructor(charactersOf: (state: State) => number, onAbandoned?: (state: State) => void) {
-    this.#onAbandoned = onAbandoned;
-    this.#runs = new LRUCache({
-      maxSize: MAX_CHARACTERS,
-      sizeCalculation: ({ state }) =>
-        Math.min(Math.max(charactersOf(state), MAX_CHARACTERS / MAX_RUNS), MAX_CHARACTERS / 4),
-      disposeAfter: ({ state }, _, reason) => reason === "evict" && onAbandoned?.(state),
-    });
+    this.#charactersOf = charactersOf;
+    this.#abandon = ({ state }) => onAbandoned?.(state);
   }
 
   get(runId: string): State | undefined {
+    this.#runs.renew(runId);
     return this.#runs.get(runId)?.state;
   }
 
   take(runId: string): State | undefined {
-    const state = this.get(runId);
-    this.#runs.delete(runId);
-    return state;
+    return this.#runs.take(runId)?.state;
   }
 
   /** `owner` is an object that LangChain holds for as long as the run can still end: the run's metadata. */
   set(runId: string, state: State, owner?: object): void {
     this.#sweep();
-    this.#runs.set(runId, { state, owner: owner && globalThis.WeakRef && new WeakRef(owner) });
+    const size = Math.min(Math.max(this.#charactersOf(state), MAX_CHARACTERS / MAX_RUNS), MAX_CHARACTERS / 4);
+    this.#runs.set(
+      runId,
+      { state, owner: owner && globalThis.WeakRef && new WeakRef(owner) },
+      size,
+      this.#abandon,
+    );
   }
 
   /** Drops the oldest runs whose owner was collected. Looking at a live one moves it to the back. */
   #sweep(): void {
-    while (this.#runs.size > SWEEP_ABOVE) {
-      const [oldest = ""] = this.#runs.rkeys();
-      const run = this.#runs.peek(oldest)?.owner && this.#runs.get(oldest);
-      if (!run || run.owner?.deref()) return;
-      this.#runs.delete(oldest);
-      this.#onAbandoned?.(run.state);
+    while (this.#runs.count > SWEEP_ABOVE) {
+      const oldest = this.#runs.oldestKey() as string;
+      const run = this.#runs.get(oldest);
+      if (!run?.owner) return;
+      this.#runs.renew(oldest);
+      if (run.owner.deref()) return;
+      this.#runs.take(oldest);
+      this.#abandon(run);
     }
   }
 }
