@@ -10,6 +10,7 @@ import type {
 import { feedbackSignature } from "../protocol/feedback-signature.js";
 import {
   callerHandlerOf,
+  isHandedOver,
   markOwnDeadline,
   offerMask,
   turnsInPreparation,
@@ -72,19 +73,13 @@ export class AgentLoop implements Loop {
    * Resolves after the first attempt: with the reply, or with `{}` while the turn stays queued.
    * With `throwOnError` it rejects instead, and the turn is not retried.
    */
-  async logTurn(question: string, agentResponse: string, options?: LogTurnOptions): Promise<TurnReply> {
-    const report = this.#reporter(options);
-    const onInvalid = (problem: string): void =>
-      report("invalid_input", `logTurn: ${problem}, and was left out.`);
-    try {
-      this.#assertOpen();
-      return this.#delivery.send(toTurn(question, agentResponse, options, onInvalid, this.#mask), report);
-    } catch (error) {
-      this.#delivery.countDropped();
-      if (this.#settings.throwOnError) throw error;
-      report("turn_dropped", "A turn could not be queued, so it was dropped.", error);
-      return {};
-    }
+  logTurn(question: string, agentResponse: string, options?: LogTurnOptions): Promise<TurnReply> {
+    const send = (): Promise<TurnReply> => this.#send(question, agentResponse, options);
+    // A mask may read its caller's async context, and a spool is there to save the turn at once.
+    if (isHandedOver(options) && !this.#closed && !this.#mask && !this.#settings.spool)
+      return new Promise((resolve) => this.#delivery.defer(() => resolve(send())));
+    this.#delivery.sendDeferred();
+    return send();
   }
 
   /** Stores a correction as a memory. Always rejects on failure. */
@@ -130,12 +125,28 @@ export class AgentLoop implements Loop {
   /** Flushes, then frees the connections. What is still unsent stays in the spool, or is dropped. */
   close(options?: FlushOptions): Promise<DeliveryTotals> {
     this.#closing ??= this.flush(options).then(async () => {
+      this.#delivery.sendDeferred();
       this.#closed = true;
       await this.#delivery.close();
       await this.#transport.disconnect();
       return this.#delivery.totals;
     });
     return this.#closing;
+  }
+
+  async #send(question: string, agentResponse: string, options?: LogTurnOptions): Promise<TurnReply> {
+    const report = this.#reporter(options);
+    const onInvalid = (problem: string): void =>
+      report("invalid_input", `logTurn: ${problem}, and was left out.`);
+    try {
+      this.#assertOpen();
+      return this.#delivery.send(toTurn(question, agentResponse, options, onInvalid, this.#mask), report);
+    } catch (error) {
+      this.#delivery.countDropped();
+      if (this.#settings.throwOnError) throw error;
+      report("turn_dropped", "A turn could not be queued, so it was dropped.", error);
+      return {};
+    }
   }
 
   #reporter(callOptions?: object): Report {

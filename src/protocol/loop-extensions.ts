@@ -6,6 +6,7 @@ import type { ErrorHandler } from "../support/reporter.js";
 import type { Mask } from "./requests.js";
 
 const callerHandler = Symbol.for("agentloop-langchain.onError");
+const handedOver = Symbol.for("agentloop-langchain.handedOver");
 const laterReply = Symbol.for("agentloop-langchain.laterReply");
 const ownDeadline = Symbol.for("agentloop-langchain.ownDeadline");
 const ownMask = Symbol.for("agentloop-langchain.mask");
@@ -22,6 +23,15 @@ export function withCallerHandler<Options extends object>(options: Options, onEr
 
 export function callerHandlerOf(options: object | undefined): ErrorHandler | undefined {
   return (options as Extended<ErrorHandler> | undefined)?.[callerHandler];
+}
+
+/** Declares that nobody will change a turn's options, so that the loop may read them after the answer has gone. */
+export function handOver<Options extends object>(options: Options): Options {
+  return extend(options, handedOver, true);
+}
+
+export function isHandedOver(options: object | undefined): boolean {
+  return (options as Extended<true> | undefined)?.[handedOver] === true;
 }
 
 /** The `{}` of a queued turn. `reply` resolves once the turn is delivered or dropped. */

@@ -35,6 +35,28 @@ test("invoke, flush and process.exit deliver the turn beside a slow handler", as
   expect(service.questions()).toEqual(["q"]);
 });
 
+test("process.exit straight after invoke warns of that turn", async () => {
+  const { stderr } = await run(`
+    import { FakeListChatModel } from "@langchain/core/utils/testing";
+    const callbacks = [new AgentLoopCallbackHandler({ loop: new AgentLoop(patient) })];
+    await new FakeListChatModel({ responses: ["a"] }).invoke("q", { callbacks });
+    process.exit();`);
+  expect(stderr).toContain("1 turn unsent");
+});
+
+test("close straight after invoke delivers that turn, before one that is logged by hand", async () => {
+  const { service, stdout } = await run(`
+    import { FakeListChatModel } from "@langchain/core/utils/testing";
+    const sent = [];
+    const loop = new AgentLoop({ ...patient, fetch: (url, init) => (sent.push(JSON.parse(init.body).question), fetch(url, init)) });
+    const ask = (question) => new FakeListChatModel({ responses: ["a"] }).invoke(question, { callbacks: [new AgentLoopCallbackHandler({ loop })] });
+    await ask("first");
+    loop.logTurn("second", "a");
+    await ask("third");
+    console.log((await loop.close()).delivered, sent.join());`);
+  expect([service.turns.length, stdout]).toEqual([3, "3 first,second,third\n"]);
+});
+
 test("many clients add one listener, and no signal handler", async () => {
   const { stdout } = await run(`
     const count = () => ["beforeExit", "exit", "SIGINT", "SIGTERM"].map((name) => process.listenerCount(name));

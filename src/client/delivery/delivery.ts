@@ -9,6 +9,7 @@ import type { Pacer } from "../http/pacer.js";
 import type { Failure, Outcome } from "../http/read-reply.js";
 import type { Transport } from "../http/transport.js";
 import type { Settings } from "../options.js";
+import { Deferred } from "./deferred.js";
 import { describeUnsent, type Sender, unwatchExit, watchExit } from "./process-exit.js";
 import { QueuedTurn } from "./queued-turn.js";
 import { Scheduler } from "./scheduler.js";
@@ -27,6 +28,7 @@ export class Delivery implements Sender {
   readonly #spool: OpenSpool | undefined;
   readonly #spoolTimer: ReturnType<typeof setInterval> | undefined;
   readonly #tally = new Tally();
+  readonly #deferred = new Deferred();
   /** Turns whose `logTurn` waits for a first attempt that has not started. */
   readonly #awaited = new Set<QueuedTurn>();
   #recovery: Promise<void> | undefined;
@@ -58,6 +60,7 @@ export class Delivery implements Sender {
   }
 
   get totals(): DeliveryTotals {
+    this.sendDeferred();
     return { ...this.#tally.totals };
   }
 
@@ -77,6 +80,19 @@ export class Delivery implements Sender {
     });
   }
 
+  /** Puts off a `send` and its preparation. A flush or an exit that comes first still covers the turn. */
+  defer(send: () => void): void {
+    watchExit(this);
+    this.#deferred.add(() => {
+      send();
+      this.#unwatchIfIdle();
+    });
+  }
+
+  sendDeferred(): void {
+    this.#deferred.run();
+  }
+
   /** Counts a turn that could not even be queued. */
   countDropped(): void {
     this.#tally.close(this.#tally.open(), "dropped");
@@ -84,6 +100,7 @@ export class Delivery implements Sender {
 
   async flush(deadline: number): Promise<void> {
     if (this.#closed) return;
+    this.sendDeferred();
     if (this.#scheduler.stopped) this.#scheduler.wake();
     let settled: boolean;
     do {
@@ -212,10 +229,12 @@ export class Delivery implements Sender {
     this.#awaited.delete(turn);
     this.#queue.release(turn);
     turn.receipt?.remove();
-    if (this.#queue.size === 0) {
-      unwatchExit(this);
-      if (this.#spoolHasMore) this.#recover();
-    }
+    this.#unwatchIfIdle();
+    if (this.#queue.size === 0 && this.#spoolHasMore) this.#recover();
     this.#tally.close(turn.sequence, fate);
+  }
+
+  #unwatchIfIdle(): void {
+    if (this.#queue.size === 0 && this.#deferred.isEmpty) unwatchExit(this);
   }
 }

@@ -3,6 +3,7 @@ import type { Pacer } from "../http/pacer.js";
 import type { Failure, Outcome } from "../http/read-reply.js";
 import type { Attempt } from "../http/transport.js";
 import { BackOff } from "./back-off.js";
+import { afterCallersWork } from "./deferred.js";
 import { noteRequestEnd, noteRequestStart, waitBeforeTrial } from "./process-exit.js";
 import type { QueuedTurn } from "./queued-turn.js";
 import type { TurnQueue } from "./turn-queue.js";
@@ -61,7 +62,7 @@ export class Scheduler {
     this.stopped = false;
     if (this.#waking) return;
     this.#waking = true;
-    (globalThis.setImmediate ?? setTimeout)(() => {
+    afterCallersWork(() => {
       this.#waking = false;
       this.#pump();
     });

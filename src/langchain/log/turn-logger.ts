@@ -1,5 +1,6 @@
 import type { Signals, Turn, TurnReply } from "../../loop.js";
 import {
+  handOver,
   hasOwnDeadline,
   laterReplyOf,
   turnsInPreparation,
@@ -117,7 +118,11 @@ export class TurnLogger {
     let fate: "delivered" | "dropped" = "delivered";
     let reply: TurnReply = {};
     try {
-      const given = await loop.logTurn(question, agent_response, withCallerHandler(options, onError));
+      const given = await loop.logTurn(
+        question,
+        agent_response,
+        handOver(withCallerHandler(options, onError)),
+      );
       if (isRefusal(loop, given))
         throw new Error("Its `logTurn` resolved to `{}`, which means not accepted.");
       reply = given ?? {};
