@@ -7,10 +7,8 @@ const entries = {
   middleware: "src/middleware.ts",
   local: "src/local.ts",
   spool: "src/spool.ts",
+  check: "src/check.ts",
 };
-
-/** Built apart, since sharing its modules would cut the root entry into more files, which load more slowly. */
-const check = { check: "src/check.ts" };
 
 /** Development dependencies are built into the command and the page, and cost a library user no install. */
 const noteLicences = licenceNotices("dist/bundled-licences.txt");
@@ -18,6 +16,8 @@ const noteLicences = licenceNotices("dist/bundled-licences.txt");
 const forNode: Options = {
   target: "node20",
   external: ["#dispatcher"],
+  // One file loads a tenth sooner than its shared chunks would. The entries share state through `processWide`.
+  splitting: false,
   // node:sqlite exists only under its prefix.
   removeNodeProtocol: false,
 };
@@ -32,7 +32,7 @@ export default defineConfig([
     },
     format: ["esm", "cjs"],
     // `npm run typecheck` does the checking.
-    dts: { entry: { ...entries, ...check }, compilerOptions: { noCheck: true } },
+    dts: { entry: entries, compilerOptions: { noCheck: true } },
     // The `require` calls for the drivers must reach the user's bundler as they are written.
     loader: { ".cjs": "copy" },
     esbuildPlugins: [noteLicences],
@@ -43,18 +43,17 @@ export default defineConfig([
       options.define = { ...options.define, "import.meta.url": "__filename" };
     },
   },
-  { ...forNode, entry: check, format: ["esm", "cjs"], splitting: false },
   {
     ...forNode,
     entry: ["src/cli.ts"],
     format: "esm",
-    splitting: false,
     // Some of what is built in is CommonJS, and requires Node's modules.
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
     // It is half of the package. Names stay, for the sake of stack traces.
     minifyWhitespace: true,
+    minifySyntax: true,
     esbuildOptions(options) {
       options.lineLimit = 120;
     },
