@@ -1,6 +1,6 @@
 import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { isAcknowledgement } from "../text/acknowledgements.js";
-import { couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
+import { comparableSentences, couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
 import { codesOf, plainNumbersOf } from "../text/codes.js";
 import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
 import { bodyOf, contextOf, sentencesOf } from "../text/messages.js";
@@ -62,7 +62,7 @@ export function readQuery(message: string, toVector: ToVector): Query {
     numbers: plainNumbersOf(body),
     isThread,
     standsAlone: substanceOf(bodyTerms) >= STANDS_ALONE,
-    sentences: couldHoldBoilerplate(body) ? sentencesOf(foldForSearch(body)) : [],
+    sentences: couldHoldBoilerplate(body) ? comparableSentences(foldForSearch(body)) : [],
     passages,
     allLetters,
   };

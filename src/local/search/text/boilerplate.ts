@@ -25,6 +25,12 @@ export function couldHoldBoilerplate(text: string): boolean {
   return lengthOf(text) > 2 * MIN_AFTER_QUESTIONS;
 }
 
+/** The sentences to compare with another message's. None for a lone short one, which leaves no room for boilerplate. */
+export function comparableSentences(folded: string): string[] {
+  const sentences = sentencesOf(folded);
+  return sentences.length > 1 || lengthOf(folded) >= MIN_UNMARKED ? sentences : [];
+}
+
 /** Where the first run of statements of at least this length starts, looking from `start` on. */
 function startOfStatements(sentences: string[], length: number, start = 0): number | undefined {
   let [from, sum] = [start, 0];
