@@ -4,13 +4,14 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LocalAgentLoop } from "../../dist/local.js";
 import { newFile, startServer } from "../server/running.js";
+import { NEEDS_DATA } from "../support/data-sets.js";
 import { round } from "../support/harness.js";
 
 const SUFFIX = ".traffic.jsonl";
 const CLEARED_SHARE = 0.9;
 
 export default async function review({ data }) {
-  if (!data) return console.log("Left out: it needs --data FOLDER. See docs/performance.md.");
+  if (!data) return console.log(NEEDS_DATA);
   const [grouping, reviewing] = [{}, {}];
   for (const file of readdirSync(data).filter((name) => name.endsWith(SUFFIX))) {
     const lines = readFileSync(join(data, file), "utf8").trim().split("\n");
