@@ -1,8 +1,7 @@
 // A 401, 403 or 404 says that the set-up is wrong, which is no reason to lose a turn.
-import { readdirSync } from "node:fs";
 import { fileSpool } from "agentloop-langchain/spool";
 import { describe, expect, test, vi } from "vitest";
-import { captureWarnings, range, scratch } from "../support/helpers.js";
+import { captureWarnings, entriesIn, range, scratch } from "../support/helpers.js";
 import { faults, KEY, startClient } from "../support/service.js";
 import { onSimulatedTime, reply, simulate } from "./simulation.js";
 
@@ -80,8 +79,7 @@ describe("over time", () => {
 
 test("a server that comes back for a moment with another key costs no spooled turn", async () => {
   const directory = scratch();
-  const spooled = () =>
-    readdirSync(directory, { recursive: true }).filter((name) => /\.json$/.test(`${name}`));
+  const spooled = () => entriesIn(directory).filter(({ path }) => path.endsWith(".json"));
   const { service, loop } = await startClient({ spool: fileSpool(directory) });
   service.fault = faults.reset;
   await Promise.all(range(200).map((n) => loop.logTurn(`q${n}`, "a")));

@@ -3,13 +3,12 @@ import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync 
 import { dirname, join } from "node:path";
 import { fileSpool } from "agentloop-langchain/spool";
 import { expect, test } from "vitest";
-import { range, scratch } from "../support/helpers.js";
+import { entriesIn, range, scratch } from "../support/helpers.js";
 import { startScript } from "../support/processes.js";
 import { faults, KEY, startClient, startService } from "../support/service.js";
 
-const pathsIn = (directory) =>
-  readdirSync(directory, { recursive: true }).map((name) => join(directory, String(name)));
-const filesIn = (directory) => pathsIn(directory).filter((path) => statSync(path).isFile());
+const pathsIn = (directory) => entriesIn(directory).map(({ path }) => path);
+const filesIn = (directory) => entriesIn(directory).flatMap(({ path, isFile }) => (isFile ? path : []));
 
 /** Another process, with `count` turns spooled. None of its requests can arrive, even after its death. */
 async function spoolElsewhere(count) {

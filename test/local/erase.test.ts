@@ -187,7 +187,8 @@ test("erase-user says what it removed, vectors included", async () => {
   const loop = openLocal(database, { embeddings });
   await loop.annotate(annotation("Zebra balance?", "12", { user_id: "zebra" }));
   await loop.annotate(annotation("Opening hours?", "At 9."));
-  await expect.poll(() => countRows(database, "vectors")).toBeGreaterThanOrEqual(2);
+  // The vectors of the sixteen unrelated sentences are stored first.
+  await expect.poll(() => countRows(database, "vectors")).toBe(16 + 2);
   await loop.close();
   const before = await countRows(database, "vectors");
   const erase = (place) => startCommand(["erase-user", "zebra", "--database", place]).ended;
@@ -207,6 +208,7 @@ test("a mark that was undone leaves no vector for an erasure to miss", async () 
   const loop: any = openLocal(database, { embeddings, onError() {} });
   const vectors = () => loop.search("hours").then(() => countRows(database, "vectors"));
   await loop.annotate(annotation("Opening hours?", "At 9."));
+  await expect.poll(vectors).toBe(16 + 1);
   const before = await vectors();
   const { change_id } = await loop.markUnrelated((await loop.logTurn("Zebra hours?", "No.", ana)).turn_id);
   await expect.poll(vectors).toBe(before + 1);

@@ -8,7 +8,8 @@ const SOURCE = join(import.meta.dirname, "../../src");
 
 /**
  * For the rest of the test, the package's own timers of `atLeastMs` or more fire only when the test calls
- * the function returned. Other timers, the clock and sockets stay real.
+ * the function returned, which spares those set in a file that it is given.
+ * Other timers, the clock and sockets stay real.
  */
 export function holdDeadlines(atLeastMs = 1_000) {
   holding ??= startHolding();
@@ -17,16 +18,16 @@ export function holdDeadlines(atLeastMs = 1_000) {
 }
 
 /** Calls within one test share it, since a second wrapper would hide timers from the first. */
-let holding: { atLeastMs: number; expire(): void } | undefined;
+let holding: { atLeastMs: number; expire(spared?: string): void } | undefined;
 
 function startHolding() {
   const real = { setTimeout, clearTimeout };
-  const held = new Map<unknown, () => void>();
+  const held = new Map<unknown, { origin: string; fire(): void }>();
   globalThis.setTimeout = ((run, ms, ...args) => {
-    const isHeld = ms >= state.atLeastMs && new Error().stack?.split("\n")[2].includes(SOURCE);
-    if (!isHeld) return real.setTimeout(run, ms, ...args);
+    const origin = (ms >= state.atLeastMs && new Error().stack?.split("\n")[2]) || "";
+    if (!origin.includes(SOURCE)) return real.setTimeout(run, ms, ...args);
     const timer = real.setTimeout(() => {}, PATIENCE_MS).unref();
-    held.set(timer, () => run(...args));
+    held.set(timer, { origin, fire: () => run(...args) });
     return timer;
   }) as any;
   globalThis.clearTimeout = (timer) => {
@@ -37,8 +38,9 @@ function startHolding() {
     Object.assign(globalThis, real);
     holding = undefined;
   });
-  const expire = () => {
-    for (const [timer, run] of [...held]) if (held.delete(timer)) run();
+  const expire = (spared?: string) => {
+    for (const [timer, { origin, fire }] of [...held])
+      if (!(spared && origin.includes(spared)) && held.delete(timer)) fire();
   };
   const state = { atLeastMs: Infinity, expire };
   return state;

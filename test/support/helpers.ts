@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -76,3 +76,16 @@ export const annotation = (question, correction, rest = {}) => ({
   rating: "incorrect" as const,
   ...rest,
 });
+
+/** What is in a folder, at any depth. A running spool may remove a folder while it is being read. */
+export function entriesIn(directory) {
+  try {
+    return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
+      const path = join(directory, entry.name);
+      return [{ path, isFile: entry.isFile() }, ...(entry.isDirectory() ? entriesIn(path) : [])];
+    });
+  } catch (error) {
+    if (error.code === "ENOENT") return [];
+    throw error;
+  }
+}

@@ -21,8 +21,8 @@ export function timingOut(fault) {
   const expire = holdDeadlines(PATIENCE_MS / 2);
   return (response) => {
     fault(response);
-    // The wait lets the client begin to read a reply that stalls half way.
-    if (!response.writableEnded && !response.socket.destroyed) setTimeout(expire, 20);
+    // The wait lets the client begin to read a reply that stalls half way. A flush may begin meanwhile.
+    if (!response.writableEnded && !response.socket.destroyed) setTimeout(expire, 20, "tally.ts");
   };
 }
 
