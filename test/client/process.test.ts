@@ -71,9 +71,9 @@ test("a script that awaits its turns in a long outage delivers them when it ends
   const { service } = await run(
     `const loop = new AgentLoop(patient);
      for (const question of ["a", "b", "c"]) await loop.logTurn(question, "a");
-     // By the clock, the script goes on for longer than an ended one would wait.
+     // By the clock, the script goes on for longer than an ended one would wait. No request spans the jump.
      const { now } = Date;
-     Date.now = () => now() + 2 * patient.timeoutMs;`,
+     process.prependOnceListener("beforeExit", () => (Date.now = () => now() + 2 * patient.timeoutMs));`,
     { faultFor: () => failures-- > 0 && faults.status(503) },
   );
   expect(service.turns).toHaveLength(3);
