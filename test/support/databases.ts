@@ -3,11 +3,14 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { LocalAgentLoop } from "agentloop-langchain/local";
-import Sqlite from "libsql";
+import Libsql from "libsql";
 import pg from "pg";
 import { onTestFinished } from "vitest";
 import { holdDeadlines } from "./deadlines.js";
 import { scratch } from "./helpers.js";
+
+/** The driver that the package takes: two copies of SQLite in one process do not see each other's locks. */
+const Sqlite: any = process.getBuiltinModule?.("node:sqlite")?.DatabaseSync ?? Libsql;
 
 const POSTGRES = process.env.TEST_POSTGRES_URL;
 
