@@ -3,8 +3,8 @@ import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
 import type { Acting, Correction } from "../local/arguments.js";
 import type { Engine } from "../local/engine.js";
-import { isId } from "../local/errors.js";
 import { MAX_GROUP } from "../local/queue/grouping.js";
+import { pastAttachments } from "../local/queue/past-attachments.js";
 import { Queue } from "../local/queue/queue.js";
 import { followsOf } from "../local/read-turn.js";
 import type { StoredTurn } from "../local/records.js";
@@ -20,7 +20,6 @@ import { byCaller, deskOf, filterIn } from "./review-request.js";
 import type { GroupPage, Offers, OpenGroup, ShownTurn, TurnLine } from "./review-types.js";
 
 const MAX_LINE = 600;
-const MAX_ATTACHMENTS_MISSED = 10;
 
 const text = z.string("must be a string");
 const idsSchema = (max: number): z.ZodArray<z.ZodString> =>
@@ -117,16 +116,6 @@ export function groupRoutes(engine: Engine): Hono<Served> {
     return { memory, turns: turns.map(toLine), ticked: ticked.map(toLine) };
   }
 
-  /** Wordings that a colleague has attached meanwhile do not change what a memory says, so they count as seen. */
-  async function pastAttachments(seen: Record<string, string>, memory_id: unknown): Promise<typeof seen> {
-    if (!isId(memory_id) || !Object.hasOwn(seen, memory_id)) return seen;
-    let version = seen[memory_id] as string;
-    const changes = await lookup.history({ memory_id, limit: MAX_ATTACHMENTS_MISSED });
-    for (const { action, before, after } of changes.reverse())
-      if (action === "attached" && after && before?.updated_at === version) version = after.updated_at;
-    return { ...seen, [memory_id]: version };
-  }
-
   /** `Review` checks the rest of the body. */
   const verdicts: Record<
     string,
@@ -152,7 +141,7 @@ export function groupRoutes(engine: Engine): Hono<Served> {
       const { turn_ids, seen, overrule, ...rest } = parseInput(verdictSchema, await readBody(context));
       const acting = {
         ...byCaller(context),
-        seen: seen && (await pastAttachments(seen, rest.memory_id ?? rest.replaces)),
+        seen: seen && (await pastAttachments(lookup, seen, rest.memory_id ?? rest.replaces)),
         overrule: overrule && name === "correct",
       };
       return context.json(await judge(turn_ids, acting, rest));
