@@ -45,7 +45,7 @@ export function toMemory({ memory, score }: Scored): Memory {
 
 /** Memories for the same question share their best score, so that the newer comes first whatever its fact says. */
 export function inOrder(hits: Hit[]): Scored[] {
-  const keys = hits.map(({ memory }) => questionKey(memory));
+  const keys = hits.map(({ memory }) => lettersAsked(memory));
   const best = new Map<string | undefined, number>();
   for (const [place, { score }] of hits.entries())
     best.set(keys[place], Math.max(score, best.get(keys[place]) ?? 0));
@@ -58,11 +58,12 @@ export function inOrder(hits: Hit[]): Scored[] {
 }
 
 /** Folding each hit's question anew was a twentieth of a search. */
-const questionKeys = new WeakMap<StoredMemory, string>();
+const lettersByMemory = new WeakMap<StoredMemory, string>();
 
-function questionKey(memory: StoredMemory): string {
-  const key = questionKeys.get(memory) ?? lettersOf([...(memory.follows ?? []), memory.question].join("\n"));
-  questionKeys.set(memory, key);
+function lettersAsked(memory: StoredMemory): string {
+  const key =
+    lettersByMemory.get(memory) ?? lettersOf([...(memory.follows ?? []), memory.question].join("\n"));
+  lettersByMemory.set(memory, key);
   return key;
 }
 
