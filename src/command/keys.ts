@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { type AccessKey, ROLES } from "../local/access-keys.js";
+import { type AccessKey, ROLES } from "../local/catalogue/access-keys.js";
 import { type Command, DATABASE, existing, TEXT, withEngine } from "./command.js";
 
 export const keysCommand: Command = {

@@ -1,5 +1,8 @@
 // What the review methods take.
 import type { Annotation } from "../loop.js";
+import type { Paging } from "../support/paging.js";
+
+export type { Paging };
 
 export interface Correction extends Pick<Annotation, "correction" | "root_cause" | "reviewer" | "metadata"> {
   /** Default: `incorrect`. */
@@ -29,13 +32,6 @@ export interface MemoryEdit {
   expires_at?: string | null;
   /** `null` removes the user. Default: unchanged. */
   user_id?: string | null;
-}
-
-export interface Paging {
-  /** The most items to return. Default: all. */
-  limit?: number;
-  /** How many to pass over first. Default: 0. */
-  offset?: number;
 }
 
 export interface MemoryFilter extends Paging {

@@ -2,17 +2,17 @@ import type { Memory, TurnReply } from "../loop.js";
 import { LIMITS } from "../protocol/limits.js";
 import type { SearchRequest } from "../protocol/requests.js";
 import { createReporter, type Report } from "../support/reporter.js";
-import { AccessKeys } from "./access-keys.js";
-import { Catalogue } from "./catalogue.js";
-import { type DatabaseState, Freshness } from "./freshness.js";
-import { Lookup } from "./lookup.js";
+import { AccessKeys } from "./catalogue/access-keys.js";
+import { Catalogue } from "./catalogue/catalogue.js";
+import { type DatabaseState, Freshness } from "./catalogue/freshness.js";
 import { type LocalAgentLoopOptions, resolveOptions } from "./options.js";
-import type { StoredTurn } from "./records.js";
+import { Lookup } from "./review/lookup.js";
 import { Review } from "./review/review.js";
 import { type Request, TurnWriter } from "./review/turn-writer.js";
 import { wordingOf } from "./review/wordings.js";
 import { SearchIndex } from "./search/search-index.js";
 import { openStore } from "./store/open-store.js";
+import type { StoredTurn } from "./store/records.js";
 import type { Store } from "./store/store.js";
 
 /** A turn that has waited this long for a lock is as good as failed: its client is about to give up. */

@@ -13,11 +13,11 @@ import { createReporter, type Report } from "../support/reporter.js";
 import { unlessAborted } from "../support/wait.js";
 import type { Correction, MemoryEdit, MemoryFilter, Paging, TurnFilter } from "./arguments.js";
 import { Engine } from "./engine.js";
-import { setupError } from "./errors.js";
 import type { LocalAgentLoopOptions } from "./options.js";
-import type { Change, ListedMemory, PendingTurn } from "./records.js";
 import type { Erased } from "./review/erase/erase-user.js";
 import { toPublicChange } from "./review/history.js";
+import { setupError } from "./store/errors.js";
+import type { Change, ListedMemory, PendingTurn } from "./store/records.js";
 
 /** AgentLoop inside your process: search, the review queue and its methods. Each method rejects on failure. */
 export class LocalAgentLoop implements Loop {

@@ -1,10 +1,10 @@
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
-import { breathe } from "../local/slices.js";
 import type { Annotation, Turn } from "../loop.js";
 import { type SearchRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
+import { breathe } from "../support/slices.js";
 import { readBody } from "./read-body.js";
 import type { Served } from "./require-key.js";
 

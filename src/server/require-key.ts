@@ -2,8 +2,8 @@ import { timingSafeEqual } from "node:crypto";
 import type { HttpBindings } from "@hono/node-server";
 import type { MiddlewareHandler } from "hono";
 import type { Engine } from "../local/engine.js";
-import { digest } from "../local/keys.js";
-import { breathe } from "../local/slices.js";
+import { digest } from "../local/store/keys.js";
+import { breathe } from "../support/slices.js";
 
 /** `reviewer` is the name of the caller's key. The main key has none. */
 export interface Served {

@@ -1,12 +1,12 @@
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
 import type { Engine } from "../local/engine.js";
-import { notFound } from "../local/errors.js";
-import type { MemoryInFull } from "../local/lookup.js";
-import { page } from "../local/paging.js";
 import { LookAlikes } from "../local/queue/look-alikes.js";
 import { memoryFilterSchema } from "../local/review/inputs.js";
+import type { MemoryInFull } from "../local/review/lookup.js";
+import { notFound } from "../local/store/errors.js";
 import { tagsSchema, textSchema } from "../protocol/schemas.js";
+import { page } from "../support/paging.js";
 import { parseInput } from "../support/parse.js";
 import { readBody } from "./read-body.js";
 import type { Served } from "./require-key.js";

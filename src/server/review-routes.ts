@@ -1,7 +1,7 @@
 import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
 import { toPublicChange, turnIdsOf } from "../local/review/history.js";
-import { dayOf, noTraffic } from "../local/usage.js";
+import { dayOf, noTraffic } from "../local/store/usage.js";
 import type { Served } from "./require-key.js";
 import { groupRoutes } from "./review-group-routes.js";
 import { memoryRoutes } from "./review-memory-routes.js";

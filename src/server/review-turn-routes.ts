@@ -2,10 +2,10 @@
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
 import type { Engine } from "../local/engine.js";
-import { memoryIdsOf } from "../local/read-turn.js";
-import type { PendingTurn } from "../local/records.js";
 import { versionOf } from "../local/review/turns.js";
 import { withoutAskers } from "../local/review/wordings.js";
+import { memoryIdsOf } from "../local/store/read-turn.js";
+import type { PendingTurn } from "../local/store/records.js";
 import { toSearchRequest } from "../protocol/requests.js";
 import { tagsSchema } from "../protocol/schemas.js";
 import { parseInput } from "../support/parse.js";

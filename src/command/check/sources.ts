@@ -1,7 +1,7 @@
 // Where the corrections come from, and where their outcomes are kept.
 import type { CorrectionToCheck } from "../../check/corrections.js";
 import { type CheckResult, worstFirst } from "../../check/results.js";
-import type { LastCheck } from "../../local/records.js";
+import type { LastCheck } from "../../local/store/records.js";
 import { existing, withEngine } from "../command.js";
 import { type ReadOptions, readCorrections } from "../transfer/read-corrections.js";
 

@@ -1,4 +1,4 @@
-import type { MemoryInFull } from "../../local/lookup.js";
+import type { MemoryInFull } from "../../local/review/lookup.js";
 
 /** The columns of an export, which are all that an import reads. Programs rely on their order: add at the end. */
 export const COLUMNS = [

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import type { MemoryRecord } from "../../local/records.js";
 import type { ImportCounts } from "../../local/review/import.js";
 import type { Outcome } from "../../local/review/import-plan.js";
 import { previewImport } from "../../local/review/import-preview.js";
+import type { MemoryRecord } from "../../local/store/records.js";
 import { createReporter } from "../../support/reporter.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { StagedRows } from "./staged-rows.js";

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { stringify } from "csv-stringify/sync";
-import type { MemoryInFull } from "../../local/lookup.js";
+import type { MemoryInFull } from "../../local/review/lookup.js";
 import { existing, withEngine } from "../command.js";
 import { toCell } from "./cells.js";
 import { COLUMNS, toFields } from "./columns.js";

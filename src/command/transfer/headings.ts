@@ -1,5 +1,5 @@
 // Which column a heading stands for: by its name, or by --columns.
-import { fold } from "../../local/fold.js";
+import { fold } from "../../support/text/fold.js";
 import { COLUMNS, type Column } from "./columns.js";
 
 export type Layout = Array<Column | undefined>;

@@ -1,11 +1,11 @@
 // Checks one row, and makes the memory that it stands for.
 import { z } from "zod/v4";
-import { scopeKey } from "../../local/keys.js";
-import type { MemoryRecord } from "../../local/records.js";
 import type { PreparedRow } from "../../local/review/import-plan.js";
 import { appliesToSchema, timeSchema, wordingsSchema } from "../../local/review/inputs.js";
 import { toMemory } from "../../local/review/memories.js";
 import { withWordings } from "../../local/review/wordings.js";
+import { scopeKey } from "../../local/store/keys.js";
+import type { MemoryRecord } from "../../local/store/records.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { tagsSchema } from "../../protocol/schemas.js";
 import { parseInput } from "../../support/parse.js";

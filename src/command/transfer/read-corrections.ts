@@ -1,5 +1,5 @@
-import type { StoredMemory } from "../../local/records.js";
 import type { PreparedRow } from "../../local/review/import-plan.js";
+import type { StoredMemory } from "../../local/store/records.js";
 import type { Annotation } from "../../loop.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { type ReadOptions, readFile } from "./read-file.js";

@@ -1,5 +1,5 @@
-import { digest, scopeKey } from "../../local/keys.js";
 import { type PreparedRow, sameQuestionAs } from "../../local/review/import-plan.js";
+import { digest, scopeKey } from "../../local/store/keys.js";
 import { messageOf } from "../../support/agent-loop-error.js";
 import { parseColumns } from "./headings.js";
 import { requireRowsFit } from "./limits.js";

@@ -1,6 +1,6 @@
 import { AgentLoop } from "../../client/agent-loop.js";
-import type { MemoryRecord } from "../../local/records.js";
 import type { PreparedRow } from "../../local/review/import-plan.js";
+import type { MemoryRecord } from "../../local/store/records.js";
 import type { Annotation } from "../../loop.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { type AgentLoopError, messageOf } from "../../support/agent-loop-error.js";

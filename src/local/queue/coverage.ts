@@ -1,6 +1,6 @@
+import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
-import type { MemoryRecord } from "../records.js";
-import { eachInSlices } from "../slices.js";
+import type { MemoryRecord } from "../store/records.js";
 import type { FactTimes } from "./fact-times.js";
 import { asUser, questionsOf } from "./questions.js";
 import type { Entry, QueueWindow } from "./window.js";

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
-import type { Lookup } from "../lookup.js";
-import type { StoredMemory } from "../records.js";
+import type { Lookup } from "../review/lookup.js";
+import type { StoredMemory } from "../store/records.js";
 
 const CHANGES_READ = 30;
 

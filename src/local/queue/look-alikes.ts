@@ -1,8 +1,8 @@
+import { PagePicker } from "../../support/paging.js";
+import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
-import { questionKey } from "../keys.js";
-import { PagePicker } from "../paging.js";
-import type { MemoryRecord } from "../records.js";
-import { eachInSlices } from "../slices.js";
+import { questionKey } from "../store/keys.js";
+import type { MemoryRecord } from "../store/records.js";
 import { asUser } from "./questions.js";
 
 /** How many of the most recently changed memories are compared with all the others. */

@@ -1,6 +1,7 @@
 // Which pending turns a memory may answer too. Likeness is right about six times in ten, so these are only offered.
-import type { StoredMemory } from "../records.js";
+
 import { toUnit } from "../search/lexical/vectors.js";
+import type { StoredMemory } from "../store/records.js";
 import { sumOf } from "./likeness.js";
 import { questionsOf } from "./questions.js";
 import { contextOf, type Entry, type QueueWindow } from "./window.js";

@@ -1,5 +1,5 @@
-import { isId } from "../errors.js";
-import type { Lookup } from "../lookup.js";
+import type { Lookup } from "../review/lookup.js";
+import { isId } from "../store/errors.js";
 
 const MAX_ATTACHMENTS_MISSED = 10;
 

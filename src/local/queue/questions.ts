@@ -1,6 +1,6 @@
 import type { SearchRequest } from "../../protocol/requests.js";
 import type { Engine } from "../engine.js";
-import type { StoredMemory } from "../records.js";
+import type { StoredMemory } from "../store/records.js";
 
 /** Every question that a memory is known to answer. */
 export const questionsOf = ({ question, applies_to, wordings = [] }: StoredMemory): string[] => [

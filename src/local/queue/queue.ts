@@ -1,10 +1,10 @@
 import { oneAtATime } from "../../support/one-at-a-time.js";
+import { page } from "../../support/paging.js";
+import { breathe } from "../../support/slices.js";
 import type { TurnFilter } from "../arguments.js";
 import type { Engine } from "../engine.js";
-import { notFound } from "../errors.js";
-import { page } from "../paging.js";
-import type { StoredMemory, StoredTurn } from "../records.js";
-import { breathe } from "../slices.js";
+import { notFound } from "../store/errors.js";
+import type { StoredMemory, StoredTurn } from "../store/records.js";
 import { Claims, type Desk } from "./claims.js";
 import { Coverage } from "./coverage.js";
 import { FactTimes } from "./fact-times.js";

@@ -1,5 +1,5 @@
-import type { TurnRank } from "../store/store.js";
 import { byRank, DESPITE_MEMORY } from "../store/turn-columns.js";
+import type { TurnRank } from "../store/turn-tables.js";
 import type { Entry } from "./window.js";
 
 /** Alike turns, with the weight of them all. `id` is the one that ranks highest. */

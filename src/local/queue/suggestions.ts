@@ -1,11 +1,11 @@
 // The memories to show beside a group of turns, each once.
 import type { Memory } from "../../loop.js";
 import { toSearchRequest } from "../../protocol/requests.js";
+import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
-import { answersOf, followsOf } from "../read-turn.js";
-import type { StoredMemory, StoredTurn } from "../records.js";
 import { withoutAskers, wordingOf } from "../review/wordings.js";
-import { eachInSlices } from "../slices.js";
+import { answersOf, followsOf } from "../store/read-turn.js";
+import type { StoredMemory, StoredTurn } from "../store/records.js";
 import type { FactTimes } from "./fact-times.js";
 import { asUser } from "./questions.js";
 

@@ -1,12 +1,12 @@
-import { digest, questionKey } from "../keys.js";
-import type { Lookup } from "../lookup.js";
-import { answersOf, followsOf } from "../read-turn.js";
-import type { StoredTurn } from "../records.js";
+import { breathe, chunksOf, eachInSlices } from "../../support/slices.js";
+import type { Lookup } from "../review/lookup.js";
 import { wordingOf } from "../review/wordings.js";
 import type { Terms } from "../search/terms.js";
 import { codesOf } from "../search/text/codes.js";
-import { breathe, chunksOf, eachInSlices } from "../slices.js";
-import type { TurnRank } from "../store/store.js";
+import { digest, questionKey } from "../store/keys.js";
+import { answersOf, followsOf } from "../store/read-turn.js";
+import type { StoredTurn } from "../store/records.js";
+import type { TurnRank } from "../store/turn-tables.js";
 import { type Group, joinAlike, type Member } from "./grouping.js";
 import { Likeness, termsToCompare } from "./likeness.js";
 

@@ -1,8 +1,8 @@
 import type { Turn } from "../../loop.js";
 import { shorten } from "../../support/shorten.js";
-import { newId, voteKey } from "../keys.js";
-import { answerIn, memoryIdsOf } from "../read-turn.js";
-import type { Asking } from "../records.js";
+import { newId, voteKey } from "../store/keys.js";
+import { answerIn, memoryIdsOf } from "../store/read-turn.js";
+import type { Asking } from "../store/records.js";
 
 /** Enough to follow a conversation. The turn has the whole answer. */
 const MAX_ANSWER = 2_000;

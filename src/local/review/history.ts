@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { conflict, notFound, requireId } from "../errors.js";
-import { newId } from "../keys.js";
-import type { Change, ChangeRecord, MemoryRecord } from "../records.js";
+import { conflict, notFound, requireId } from "../store/errors.js";
+import { newId } from "../store/keys.js";
+import type { Change, ChangeRecord, MemoryRecord } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { saveMemory } from "./memories.js";
 import { deleteMarks, type Step } from "./steps.js";

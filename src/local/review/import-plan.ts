@@ -1,8 +1,8 @@
 // What each row of a file does to the memories. It only reads, so an import and its dry run agree.
 import { isDeepStrictEqual } from "node:util";
-import { conflict } from "../errors.js";
-import { questionKey, scopeKey } from "../keys.js";
-import type { MemoryRecord, Usage } from "../records.js";
+import { conflict } from "../store/errors.js";
+import { questionKey, scopeKey } from "../store/keys.js";
+import type { MemoryRecord, Usage } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { askersOf, withAskers, withWordings } from "./wordings.js";
 

@@ -1,4 +1,4 @@
-import type { MemoryRecord, Usage } from "../records.js";
+import type { MemoryRecord, Usage } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { toChange } from "./history.js";
 import { ImportPlan, type Outcome, type PreparedRow } from "./import-plan.js";

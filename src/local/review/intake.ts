@@ -1,12 +1,13 @@
 // How logged turns join the queue. They come in batches, so that many share one commit.
 import type { Turn, TurnReply } from "../../loop.js";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { approvalKey, newId, turnKey, voteKey } from "../keys.js";
-import { followsOf, hadMemory, isComplaint } from "../read-turn.js";
-import type { Asking, StoredTurn } from "../records.js";
-import type { Entries, Tables, TurnStep } from "../store/store.js";
+import { approvalKey, newId, turnKey, voteKey } from "../store/keys.js";
+import { followsOf, hadMemory, isComplaint } from "../store/read-turn.js";
+import type { Asking, StoredTurn } from "../store/records.js";
+import type { Tables } from "../store/store.js";
 import { strengthOf } from "../store/turn-columns.js";
-import { addUp, dayOf, noTraffic } from "../usage.js";
+import type { Entries, TurnStep } from "../store/turn-tables.js";
+import { addUp, dayOf, noTraffic } from "../store/usage.js";
 import { isRepeatedVote, toAsking, votedOn, votesIn } from "./askings.js";
 import { merge } from "./merge.js";
 import { hasExpired } from "./turns.js";

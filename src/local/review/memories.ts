@@ -4,9 +4,9 @@ import { LIMITS } from "../../protocol/limits.js";
 import { shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { MemoryEdit } from "../arguments.js";
-import { conflict, notFound, requireId } from "../errors.js";
-import { newId, scopeKey } from "../keys.js";
-import type { ChangeRecord, MemoryRecord } from "../records.js";
+import { conflict, notFound, requireId } from "../store/errors.js";
+import { newId, scopeKey } from "../store/keys.js";
+import type { ChangeRecord, MemoryRecord } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { askersOf, newTo, type Words, withAskers, withWordings } from "./wordings.js";
 

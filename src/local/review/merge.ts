@@ -2,8 +2,8 @@
 import type { Signals } from "../../loop.js";
 import { limitSignals, limitTags } from "../../protocol/requests.js";
 import { isShortenedFrom, shorten } from "../../support/shorten.js";
-import { answersOf, hadMemory, isComplaint } from "../read-turn.js";
-import type { Answer, StoredTurn } from "../records.js";
+import { answersOf, hadMemory, isComplaint } from "../store/read-turn.js";
+import type { Answer, StoredTurn } from "../store/records.js";
 import { strengthOf } from "../store/turn-columns.js";
 
 const MAX_ANSWERS = 10;

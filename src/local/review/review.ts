@@ -4,7 +4,7 @@ import { toAnnotation } from "../../protocol/requests.js";
 import { parseInput } from "../../support/parse.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, Correction, MemoryEdit } from "../arguments.js";
-import type { Change, ChangeRecord, LastCheck, StoredTurn, Verdict } from "../records.js";
+import type { Change, ChangeRecord, LastCheck, StoredTurn, Verdict } from "../store/records.js";
 import type { Lock, Store, Tables } from "../store/store.js";
 import { type Erased, eraseUser } from "./erase/erase-user.js";
 import { toChange, toPublicChange, undoChange } from "./history.js";

@@ -2,10 +2,10 @@
 import { firedSignals } from "../../protocol/requests.js";
 import { invalidInput } from "../../support/parse.js";
 import type { Acting } from "../arguments.js";
-import { conflict, notFound, requireId, requireSeen } from "../errors.js";
-import { digest, turnKey } from "../keys.js";
-import { answersOf, isComplaint } from "../read-turn.js";
-import type { PendingTurn, StoredTurn, Verdict } from "../records.js";
+import { conflict, notFound, requireId, requireSeen } from "../store/errors.js";
+import { digest, turnKey } from "../store/keys.js";
+import { answersOf, isComplaint } from "../store/read-turn.js";
+import type { PendingTurn, StoredTurn, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { merge } from "./merge.js";
 

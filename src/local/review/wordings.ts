@@ -1,9 +1,9 @@
 // The end users' words that a memory holds: its wordings, and who is behind each text.
 import { shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { digest, questionKey } from "../keys.js";
-import { searchedText } from "../read-turn.js";
-import type { MemoryRecord, StoredMemory, StoredTurn } from "../records.js";
+import { digest, questionKey } from "../store/keys.js";
+import { searchedText } from "../store/read-turn.js";
+import type { MemoryRecord, StoredMemory, StoredTurn } from "../store/records.js";
 
 export const MAX_WORDINGS = 50;
 const MAX_WORDING = 2_000;

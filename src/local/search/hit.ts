@@ -1,4 +1,4 @@
-import type { StoredMemory } from "../records.js";
+import type { StoredMemory } from "../store/records.js";
 
 /** Whether a search may return a memory. */
 export type Scope = (memory: StoredMemory) => boolean;

@@ -1,4 +1,4 @@
-import type { Mark, StoredMemory } from "../records.js";
+import type { Mark, StoredMemory } from "../store/records.js";
 import type { Hit } from "./hit.js";
 import { keyTerms } from "./lexical/key-terms.js";
 import type { LexicalIndex } from "./lexical/lexical-index.js";

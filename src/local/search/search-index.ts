@@ -2,7 +2,7 @@ import type { Memory } from "../../loop.js";
 import type { SearchRequest } from "../../protocol/requests.js";
 import type { Report } from "../../support/reporter.js";
 import type { LocalAgentLoopOptions } from "../options.js";
-import type { Mark, StoredMemory } from "../records.js";
+import type { Mark, StoredMemory } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import type { Hit, Scope } from "./hit.js";
 import { LexicalIndex } from "./lexical/lexical-index.js";

@@ -1,7 +1,7 @@
 // Which of the hits a search returns, and in which order.
 import type { Memory } from "../../loop.js";
 import type { SearchRequest } from "../../protocol/requests.js";
-import type { StoredMemory } from "../records.js";
+import type { StoredMemory } from "../store/records.js";
 import { type Hit, latestFirst } from "./hit.js";
 import { foldForSearch, lettersOf } from "./text/fold-for-search.js";
 

@@ -1,12 +1,12 @@
 // What a store ranks and filters turns by, worked out once for memory and SQL alike.
 import type { Signals } from "../../loop.js";
 import { firedSignals } from "../../protocol/requests.js";
+import { fold, wordsOf } from "../../support/text/fold.js";
 import type { TurnFilter } from "../arguments.js";
-import { fold, wordsOf } from "../fold.js";
-import { approvalKey, turnKey } from "../keys.js";
-import { answersOf, followsOf, hadMemory, isComplaint } from "../read-turn.js";
-import type { StoredTurn } from "../records.js";
-import type { TurnRank } from "./store.js";
+import { approvalKey, turnKey } from "./keys.js";
+import { answersOf, followsOf, hadMemory, isComplaint } from "./read-turn.js";
+import type { StoredTurn } from "./records.js";
+import type { TurnRank } from "./turn-tables.js";
 
 /** A user's own verdict outweighs several guesses. Any signal not named here counts 2. */
 const WEIGHTS = new Map([

@@ -1,8 +1,9 @@
 import { limitTags } from "../../../protocol/requests.js";
 import { withoutEmpty } from "../../../support/without-empty.js";
-import { answersOf, followsOf } from "../../read-turn.js";
-import type { Answer, Asking, StoredTurn } from "../../records.js";
-import type { Tables, TurnStep } from "../../store/store.js";
+import { answersOf, followsOf } from "../../store/read-turn.js";
+import type { Answer, Asking, StoredTurn } from "../../store/records.js";
+import type { Tables } from "../../store/store.js";
+import type { TurnStep } from "../../store/turn-tables.js";
 import { addSignals, isSameAnswer, mergeAnswers } from "../merge.js";
 
 /** How many of a merged turn's latest askings it is rebuilt from. */

@@ -1,11 +1,12 @@
 import type { Turn } from "../../../loop.js";
-import { readAllFrom } from "../../feed.js";
-import { questionKey } from "../../keys.js";
-import { followsOf } from "../../read-turn.js";
-import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../records.js";
+import { eachInSlices } from "../../../support/slices.js";
+import { readAllFrom } from "../../catalogue/feed.js";
 import { vectorKeys } from "../../search/semantic/vector-keys.js";
-import { eachInSlices } from "../../slices.js";
-import type { Tables, TurnStep } from "../../store/store.js";
+import { questionKey } from "../../store/keys.js";
+import { followsOf } from "../../store/read-turn.js";
+import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../store/records.js";
+import type { Tables } from "../../store/store.js";
+import type { TurnStep } from "../../store/turn-tables.js";
 import { turnIdsOf } from "../history.js";
 import { holderOfScope } from "../memories.js";
 import { deleteMarks } from "../steps.js";

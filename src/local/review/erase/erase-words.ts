@@ -1,7 +1,7 @@
 // What is left of a shared memory once one user's words are gone from it.
 import { withoutEmpty } from "../../../support/without-empty.js";
-import { questionKey } from "../../keys.js";
-import type { MemoryRecord } from "../../records.js";
+import { questionKey } from "../../store/keys.js";
+import type { MemoryRecord } from "../../store/records.js";
 import { askersOf, withAskers, withoutAskers, withWordings } from "../wordings.js";
 
 const ERASED = "(erased)";

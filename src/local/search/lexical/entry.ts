@@ -1,4 +1,4 @@
-import type { StoredMemory } from "../../records.js";
+import type { StoredMemory } from "../../store/records.js";
 import { leadOf } from "../text/boilerplate.js";
 import { codesOf } from "../text/codes.js";
 import { lettersOf } from "../text/fold-for-search.js";

@@ -1,4 +1,4 @@
-import type { StoredMemory } from "../../records.js";
+import type { StoredMemory } from "../../store/records.js";
 import { latestFirst, type Scope } from "../hit.js";
 import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { lettersOf } from "../text/fold-for-search.js";

@@ -1,7 +1,7 @@
+import { breathe } from "../../../support/slices.js";
 import { unref } from "../../../support/unref.js";
 import { within } from "../../../support/wait.js";
-import type { Mark, StoredMemory } from "../../records.js";
-import { breathe } from "../../slices.js";
+import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Store } from "../../store/store.js";
 import { type Embedded, isVector, type Model, PROBE, UselessVector } from "./model.js";
 import { Scale, UNRELATED_QUESTIONS } from "./scale.js";

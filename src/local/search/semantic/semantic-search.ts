@@ -2,7 +2,7 @@ import type { Report } from "../../../support/reporter.js";
 import { shorten } from "../../../support/shorten.js";
 import { timedOut, within } from "../../../support/wait.js";
 import type { Embedder } from "../../options.js";
-import type { Mark, StoredMemory } from "../../records.js";
+import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Store } from "../../store/store.js";
 import { type Hit, latestFirst, type Scope } from "../hit.js";
 import { laterMarkFirst, type NearMark } from "../marks.js";

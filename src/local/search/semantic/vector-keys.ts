@@ -1,7 +1,7 @@
 // Keys are stored, so a change to these texts makes every user pay for their vectors again.
 import { shorten } from "../../../support/shorten.js";
-import { digest } from "../../keys.js";
-import type { Mark, StoredMemory } from "../../records.js";
+import { digest } from "../../store/keys.js";
+import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Tables } from "../../store/store.js";
 
 export const MODEL_SETTING = "embedding_model";

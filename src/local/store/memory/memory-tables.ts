@@ -1,8 +1,9 @@
-import { scopeKey } from "../../keys.js";
-import { page } from "../../paging.js";
-import type { ChangeRecord, MemoryRecord, Standing } from "../../records.js";
-import { addUp, UNUSED } from "../../usage.js";
-import { type Fed, KEYS_SETTING, type MemoryTables } from "../store.js";
+import { page } from "../../../support/paging.js";
+import { scopeKey } from "../keys.js";
+import type { Fed, MemoryTables } from "../memory-tables.js";
+import type { ChangeRecord, MemoryRecord, Standing } from "../records.js";
+import { KEYS_SETTING } from "../store.js";
+import { addUp, UNUSED } from "../usage.js";
 import { copy } from "./copy.js";
 
 /** `written` holds the id that each revision wrote. */

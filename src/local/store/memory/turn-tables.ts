@@ -1,9 +1,10 @@
+import { page } from "../../../support/paging.js";
 import type { Report } from "../../../support/reporter.js";
-import { page } from "../../paging.js";
-import type { Asking, StoredTurn, Traffic } from "../../records.js";
-import { noTraffic, TRAFFIC_FIGURES } from "../../usage.js";
-import type { MemoryTables, TurnTables } from "../store.js";
+import type { MemoryTables } from "../memory-tables.js";
+import type { Asking, StoredTurn, Traffic } from "../records.js";
 import { byRank, requiredTexts, splitLabels, type TurnColumns, turnColumns } from "../turn-columns.js";
+import type { TurnTables } from "../turn-tables.js";
+import { noTraffic, TRAFFIC_FIGURES } from "../usage.js";
 import { copy } from "./copy.js";
 
 const MAX_TURNS = 10_000;

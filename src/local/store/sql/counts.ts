@@ -1,9 +1,9 @@
 // Running counts by day, written with the turns that they count. Counting rows would grow with the queue.
-import { digest } from "../../keys.js";
-import type { StoredTurn, Traffic } from "../../records.js";
-import { dayOf, noTraffic, TRAFFIC_FIGURES } from "../../usage.js";
-import type { TurnStep } from "../store.js";
+import { digest } from "../keys.js";
+import type { StoredTurn, Traffic } from "../records.js";
 import { ANY, labelsOf, splitLabels } from "../turn-columns.js";
+import type { TurnStep } from "../turn-tables.js";
+import { dayOf, noTraffic, TRAFFIC_FIGURES } from "../usage.js";
 import type { Query, Sql } from "./database.js";
 import { insert } from "./statements.js";
 

@@ -4,7 +4,7 @@ import type { Pool } from "pg";
 import { messageOf } from "../../../support/agent-loop-error.js";
 import { isRecord } from "../../../support/is-record.js";
 import { lacksRequire } from "../../../support/lacks-require.js";
-import { setupError } from "../../errors.js";
+import { setupError } from "../errors.js";
 import type { Value } from "./database.js";
 import optionalPackages from "./optional-packages.cjs";
 

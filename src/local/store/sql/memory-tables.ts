@@ -1,7 +1,8 @@
-import { scopeKey } from "../../keys.js";
-import type { MemoryRecord, Standing, Usage } from "../../records.js";
-import { chunksOf } from "../../slices.js";
-import { KEYS_SETTING, type MemoryTables, NO_END } from "../store.js";
+import { chunksOf } from "../../../support/slices.js";
+import { scopeKey } from "../keys.js";
+import { type MemoryTables, NO_END } from "../memory-tables.js";
+import type { MemoryRecord, Standing, Usage } from "../records.js";
+import { KEYS_SETTING } from "../store.js";
 import type { Session, Sql } from "./database.js";
 import {
   deleteWhere,

@@ -1,6 +1,6 @@
-import { setupError } from "../../errors.js";
-import type { StoredTurn } from "../../records.js";
 import { toAsking } from "../../review/askings.js";
+import { setupError } from "../errors.js";
+import type { StoredTurn } from "../records.js";
 import { countStatements } from "./counts.js";
 import type { Database, Query, Session } from "./database.js";
 import { parseData, ROWS_AT_ONCE, runEach, stretches } from "./statements.js";

@@ -2,7 +2,7 @@ import type { Pool, PoolClient, QueryResult } from "pg";
 import { AgentLoopError } from "../../../support/agent-loop-error.js";
 import { oneAtATime } from "../../../support/one-at-a-time.js";
 import type { Report } from "../../../support/reporter.js";
-import { setupError } from "../../errors.js";
+import { setupError } from "../errors.js";
 import type { Lock } from "../store.js";
 import type { Database, Query, Session, Sql, Transaction, Value } from "./database.js";
 import { loadPostgres } from "./drivers.js";

@@ -1,5 +1,5 @@
 import { AgentLoopError, messageOf } from "../../../support/agent-loop-error.js";
-import { setupError } from "../../errors.js";
+import { setupError } from "../errors.js";
 import type { Store, Tables } from "../store.js";
 import type { Database, Session } from "./database.js";
 import { memoryTables } from "./memory-tables.js";

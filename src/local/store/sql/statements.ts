@@ -1,7 +1,8 @@
 // Pieces of SQL that run unchanged on SQLite and on PostgreSQL.
+
+import { breathe, chunksOf } from "../../../support/slices.js";
 import type { Paging } from "../../arguments.js";
-import { breathe, chunksOf } from "../../slices.js";
-import { NO_END } from "../store.js";
+import { NO_END } from "../memory-tables.js";
 import type { Query, Session, Sql, Value } from "./database.js";
 
 /** Well within what either database takes in one statement, and quick. */

@@ -1,9 +1,10 @@
+import { PagePicker } from "../../../support/paging.js";
 import type { TurnFilter } from "../../arguments.js";
-import { digest } from "../../keys.js";
-import { PagePicker } from "../../paging.js";
-import type { Asking, StoredTurn } from "../../records.js";
-import { type Entries, NO_END, type TurnRank, type TurnStep, type TurnTables } from "../store.js";
+import { digest } from "../keys.js";
+import { NO_END } from "../memory-tables.js";
+import type { Asking, StoredTurn } from "../records.js";
 import { ANY, byRank, requiredTexts, turnColumns } from "../turn-columns.js";
+import type { Entries, TurnRank, TurnStep, TurnTables } from "../turn-tables.js";
 import { countPending, countStatements, DELETE_EMPTY_COUNTS, readTraffic } from "./counts.js";
 import type { Session, Sql } from "./database.js";
 import { usageStatements } from "./memory-tables.js";

@@ -1,13 +1,14 @@
-import { parseInput } from "../support/parse.js";
-import type { MemoryFilter, Paging, TurnFilter } from "./arguments.js";
-import type { Catalogue } from "./catalogue.js";
-import { isId } from "./errors.js";
-import { readAllFrom } from "./feed.js";
-import { fold, wordsOf } from "./fold.js";
-import { type Scope, scopeKey } from "./keys.js";
-import { newestFirst } from "./newest-first.js";
-import { PagePicker } from "./paging.js";
-import { answersOf } from "./read-turn.js";
+import { PagePicker } from "../../support/paging.js";
+import { parseInput } from "../../support/parse.js";
+import { eachInSlices } from "../../support/slices.js";
+import { fold, wordsOf } from "../../support/text/fold.js";
+import type { MemoryFilter, Paging, TurnFilter } from "../arguments.js";
+import type { Catalogue } from "../catalogue/catalogue.js";
+import { readAllFrom } from "../catalogue/feed.js";
+import { isId } from "../store/errors.js";
+import { type Scope, scopeKey } from "../store/keys.js";
+import { newestFirst } from "../store/newest-first.js";
+import { answersOf } from "../store/read-turn.js";
 import type {
   Asking,
   ChangeRecord,
@@ -17,13 +18,13 @@ import type {
   Standing,
   StoredTurn,
   Traffic,
-} from "./records.js";
-import { historyFilterSchema, memoryFilterSchema, turnFilterSchema } from "./review/inputs.js";
-import { expiryTime } from "./review/turns.js";
-import { eachInSlices } from "./slices.js";
-import type { Store, TurnRank } from "./store/store.js";
-import { ANY, readLabel } from "./store/turn-columns.js";
-import { UNUSED } from "./usage.js";
+} from "../store/records.js";
+import type { Store } from "../store/store.js";
+import { ANY, readLabel } from "../store/turn-columns.js";
+import type { TurnRank } from "../store/turn-tables.js";
+import { UNUSED } from "../store/usage.js";
+import { historyFilterSchema, memoryFilterSchema, turnFilterSchema } from "./inputs.js";
+import { expiryTime } from "./turns.js";
 
 export type MemoryInFull = MemoryRecord & Standing;
 

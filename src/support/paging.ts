@@ -1,4 +1,9 @@
-import type { Paging } from "./arguments.js";
+export interface Paging {
+  /** The most items to return. Default: all. */
+  limit?: number;
+  /** How many to pass over first. Default: 0. */
+  offset?: number;
+}
 
 export function page<Item>(items: Item[], { limit = Infinity, offset = 0 }: Paging): Item[] {
   return items.slice(offset, offset + limit);

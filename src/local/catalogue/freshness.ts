@@ -1,6 +1,6 @@
-import type { Report } from "../support/reporter.js";
-import { unref } from "../support/unref.js";
-import { timedOut, within } from "../support/wait.js";
+import type { Report } from "../../support/reporter.js";
+import { unref } from "../../support/unref.js";
+import { timedOut, within } from "../../support/wait.js";
 import type { Catalogue } from "./catalogue.js";
 
 /** How long a search waits for a database that seemed healthy. */

@@ -1,9 +1,9 @@
-import { oneAtATime } from "../support/one-at-a-time.js";
+import { oneAtATime } from "../../support/one-at-a-time.js";
+import { breathe } from "../../support/slices.js";
+import type { SearchIndex } from "../search/search-index.js";
+import type { MemoryRecord } from "../store/records.js";
+import type { Store } from "../store/store.js";
 import { Feed } from "./feed.js";
-import type { MemoryRecord } from "./records.js";
-import type { SearchIndex } from "./search/search-index.js";
-import { breathe } from "./slices.js";
-import type { Store } from "./store/store.js";
 
 /** This process's copy of the memories, marks and access keys, which any process may change. */
 export class Catalogue {

@@ -1,7 +1,7 @@
 // Keys are stored, so a change to how they are made needs a migration.
 import { createHash, randomUUID } from "node:crypto";
-import type { Turn } from "../loop.js";
-import { sortableTime } from "../support/sortable-time.js";
+import type { Turn } from "../../loop.js";
+import { sortableTime } from "../../support/sortable-time.js";
 import { followsOf } from "./read-turn.js";
 import type { StoredMemory } from "./records.js";
 

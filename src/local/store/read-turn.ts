@@ -1,8 +1,8 @@
 // Any client may fill in a turn's metadata, so what the review rules take from it is checked and bounded here.
-import type { Turn } from "../loop.js";
-import { LIMITS } from "../protocol/limits.js";
-import { shorten } from "../support/shorten.js";
-import { withoutEmpty } from "../support/without-empty.js";
+import type { Turn } from "../../loop.js";
+import { LIMITS } from "../../protocol/limits.js";
+import { shorten } from "../../support/shorten.js";
+import { withoutEmpty } from "../../support/without-empty.js";
 import { isId } from "./errors.js";
 import type { Answer, PendingTurn } from "./records.js";
 

@@ -1,5 +1,5 @@
 // These shapes are stored as JSON. A change to one needs a migration in store/sql/migrations.ts.
-import type { Annotation, Memory, Signals, Turn } from "../loop.js";
+import type { Annotation, Memory, Signals, Turn } from "../../loop.js";
 
 /** One of the different answers that a question was given. */
 export interface Answer extends Pick<Turn, "agent_response" | "user_id" | "session_id"> {

@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { AgentLoopError } from "../support/agent-loop-error.js";
-import { invalidInput } from "../support/parse.js";
+import { AgentLoopError } from "../../support/agent-loop-error.js";
+import { invalidInput } from "../../support/parse.js";
+import { conflict } from "../store/errors.js";
+import { digest } from "../store/keys.js";
+import { KEYS_SETTING, type Store } from "../store/store.js";
 import type { Catalogue } from "./catalogue.js";
-import { conflict } from "./errors.js";
-import { digest } from "./keys.js";
-import { KEYS_SETTING, type Store } from "./store/store.js";
 
 export const ROLES = ["app", "reviewer"] as const;
 

@@ -1,5 +1,6 @@
-import { breathe } from "./slices.js";
-import { type Fed, NO_END, type RevisionRange, type Store, type Tables } from "./store/store.js";
+import { breathe } from "../../support/slices.js";
+import { type Fed, NO_END, type RevisionRange } from "../store/memory-tables.js";
+import type { Store, Tables } from "../store/store.js";
 
 /** Small enough that loading a large store leaves the event loop responsive. */
 const PAGE_SIZE = 200;

@@ -1,4 +1,4 @@
-import type { Memory } from "../loop.js";
+import type { Memory } from "../../loop.js";
 
 export function newestFirst(
   first: Pick<Memory, "id" | "created_at">,

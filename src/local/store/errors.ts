@@ -1,5 +1,5 @@
-import { AgentLoopError } from "../support/agent-loop-error.js";
-import type { Acting } from "./arguments.js";
+import { AgentLoopError } from "../../support/agent-loop-error.js";
+import type { Acting } from "../arguments.js";
 
 export function notFound(what: "turn" | "memory" | "change"): AgentLoopError {
   const hint = what === "turn" ? " Pass its `turn_id`; turns expire after 30 days." : "";
