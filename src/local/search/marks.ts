@@ -1,3 +1,4 @@
+import { lettersOf } from "../../support/text/fold-for-search.js";
 import type { Mark, StoredMemory } from "../store/records.js";
 import type { Hit } from "./hit.js";
 import { keyTerms } from "./lexical/key-terms.js";
@@ -6,7 +7,6 @@ import { compareOwnWords, type Query } from "./lexical/query.js";
 import { TermIndex } from "./lexical/term-index.js";
 import { cosine, toUnit } from "./lexical/vectors.js";
 import { type Terms, termsOf } from "./terms.js";
-import { lettersOf } from "./text/fold-for-search.js";
 import { bodyOf } from "./text/messages.js";
 
 /** A hit is dropped when the query is this many times closer to a marked question, or to two, than to the memory. */

@@ -1,9 +1,9 @@
 // Which of the hits a search returns, and in which order.
 import type { Memory } from "../../loop.js";
 import type { SearchRequest } from "../../protocol/requests.js";
+import { foldForSearch, lettersOf } from "../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../store/records.js";
 import { type Hit, latestFirst } from "./hit.js";
-import { foldForSearch, lettersOf } from "./text/fold-for-search.js";
 
 /** A hit with less than this share of the best one's strength is left out. Wordings make the best one surer. */
 const MIN_SHARE = { ofTaught: 0.78, ofOthers: 0.72 };

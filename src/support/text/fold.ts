@@ -1,7 +1,7 @@
 /** Each becomes a condition in SQL. */
 const MAX_FILTER_WORDS = 50;
 
-/** Removes case and accents. Marks that are letters in their script, as in Hindi or Thai, stay. */
+/** Removes case and accents. Its output is stored, so it must never change: to compare texts, use `foldForSearch`. */
 export function fold(text: string): string {
   return text
     .normalize("NFKD")

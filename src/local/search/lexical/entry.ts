@@ -1,7 +1,7 @@
+import { lettersOf } from "../../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../../store/records.js";
 import { leadOf } from "../text/boilerplate.js";
 import { codesOf } from "../text/codes.js";
-import { lettersOf } from "../text/fold-for-search.js";
 import { bodyOf, contextOf } from "../text/messages.js";
 
 /** One way in which a memory's question was put. */

@@ -1,7 +1,7 @@
+import { lettersOf } from "../../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../../store/records.js";
 import { latestFirst, type Scope } from "../hit.js";
 import { substanceOf, type Terms, termsOf } from "../terms.js";
-import { lettersOf } from "../text/fold-for-search.js";
 import { weighCodes } from "./code-rules.js";
 import { codesOfMemory, type Entry, wordingsOf } from "./entry.js";
 import { keyTerms } from "./key-terms.js";

@@ -1,8 +1,9 @@
 // How well one memory fits a query.
+
+import { lettersOf } from "../../../support/text/fold-for-search.js";
+import { splitSentences } from "../../../support/text/sentences.js";
 import { type Terms, termsOf } from "../terms.js";
 import { couldHoldBoilerplate } from "../text/boilerplate.js";
-import { lettersOf } from "../text/fold-for-search.js";
-import { sentencesOf } from "../text/messages.js";
 import { CODE_WEIGHT, isAboutAnotherCode, sharedCodes } from "./code-rules.js";
 import type { Entry, Wording } from "./entry.js";
 import type { Overlap, PackedScorer } from "./packed.js";
@@ -136,7 +137,7 @@ function holdsContext(query: Query, { context }: Wording, toVector: ToVector): b
 /** The other way round: a long message was stored, and the query is one sentence of it. */
 function isSentenceOf({ text, context }: Wording, { letters, standsAlone }: Query): boolean {
   if (context || !standsAlone || text.length < letters.length * MIN_TIMES_LONGER) return false;
-  return sentencesOf(text).some((sentence) => lettersOf(sentence) === letters);
+  return splitSentences(text).some((sentence) => lettersOf(sentence) === letters);
 }
 
 function scoreInPassages({ passages, allLetters }: Query, { text }: Wording, toVector: ToVector): number {

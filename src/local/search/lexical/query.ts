@@ -1,9 +1,10 @@
+import { foldForSearch, lettersOf } from "../../../support/text/fold-for-search.js";
+import { splitSentences } from "../../../support/text/sentences.js";
 import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { isAcknowledgement } from "../text/acknowledgements.js";
 import { comparableSentences, couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
 import { codesOf, plainNumbersOf } from "../text/codes.js";
-import { foldForSearch, lettersOf } from "../text/fold-for-search.js";
-import { bodyOf, contextOf, sentencesOf } from "../text/messages.js";
+import { bodyOf, contextOf } from "../text/messages.js";
 import { cosine, type ToVector } from "./vectors.js";
 
 /** A sentence with less substance, such as "How are you?", asks nothing by itself. */
@@ -42,8 +43,8 @@ export function readQuery(message: string, toVector: ToVector): Query {
   const body = bodyOf(message);
   const bodyTerms = termsOf(body);
   const isThread = contextOf(body) !== undefined;
-  const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(sentencesOf) : []);
-  const sentences = sentencesOf(message);
+  const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+  const sentences = splitSentences(message);
   const passages: Passage[] = [];
   let allLetters = "";
   for (const sentence of sentences.length > 1 ? sentences : []) {
@@ -82,7 +83,7 @@ export function compareOwnWords(
   toVector: ToVector,
 ): OwnWords | undefined {
   if (sentences.length === 0 || !couldHoldBoilerplate(text)) return undefined;
-  const own = withoutSharedBoilerplate(sentences, sentencesOf(foldForSearch(text)));
+  const own = withoutSharedBoilerplate(sentences, splitSentences(foldForSearch(text)));
   return (
     own && { cosine: cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1]))), codes: codesOf(own[0]) }
   );

@@ -1,5 +1,5 @@
 import { lazy } from "../../../support/lazy.js";
-import { foldForSearch } from "./fold-for-search.js";
+import { foldForSearch } from "../../../support/text/fold-for-search.js";
 
 /** Yes, no, thanks and their like, a language or two on each line. A hyphen stands for a space. */
 const PHRASES = `

@@ -1,6 +1,7 @@
 // Boilerplate of no familiar form, known by where it stands and by two messages having it word for word.
+
+import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
 import { substanceOf, termsOf } from "../terms.js";
-import { isQuestion, sentencesOf } from "./messages.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
 const MIN_BOILERPLATE = 60;
@@ -27,7 +28,7 @@ export function couldHoldBoilerplate(text: string): boolean {
 
 /** The sentences to compare with another message's. None for a lone short one, which leaves no room for boilerplate. */
 export function comparableSentences(folded: string): string[] {
-  const sentences = sentencesOf(folded);
+  const sentences = splitSentences(folded);
   return sentences.length > 1 || lengthOf(folded) >= MIN_UNMARKED ? sentences : [];
 }
 
@@ -46,7 +47,7 @@ function startOfStatements(sentences: string[], length: number, start = 0): numb
 /** A message up to its questions, when a long tail follows them. */
 export function leadOf(message: string): string | undefined {
   if (!/[?？؟]/.test(message) || lengthOf(message) <= MIN_TAIL) return undefined;
-  const sentences = sentencesOf(message);
+  const sentences = splitSentences(message);
   const first = sentences.findIndex((one) => isQuestion(one) && substanceOf(termsOf(one)) >= SOME_SUBJECT);
   const end = first === -1 ? undefined : startOfStatements(sentences, MIN_TAIL, first);
   return end === undefined ? undefined : sentences.slice(0, end).join(" ");
@@ -82,7 +83,7 @@ function withoutSharedEnding(first: string, second: string): [string, string] | 
   let length = 0;
   while (length < first.length && first.at(-1 - length) === second.at(-1 - length)) length += 1;
   const ending = first.slice(first.length - length);
-  if (lengthOf(ending) < MIN_UNMARKED || sentencesOf(ending).some(isQuestion)) return undefined;
+  if (lengthOf(ending) < MIN_UNMARKED || splitSentences(ending).some(isQuestion)) return undefined;
   const texts: [string, string] = [first.slice(0, -length), second.slice(0, -length)];
   return texts.every(isMoreThanGreeting) ? texts : undefined;
 }

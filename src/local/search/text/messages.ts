@@ -1,8 +1,6 @@
 // The parts of a message: its sentences, the greeting and signature around them, the lines of a thread.
 
-const SENTENCE_END = /\n|(?<=[.?!؟।;])\s+|(?<=[。？！；])/u;
-/** Greek asks with a semicolon, and Japanese often with a particle alone. */
-const QUESTION_END = /(?:[?？؟\u037e][\p{P}\s]{0,3}|\p{sc=Greek};|[か吗嗎][。]?)$/u;
+import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
 
 const anyOf = (phrases: string): string =>
   phrases
@@ -42,24 +40,13 @@ const MAX_THREAD_LINES = 4;
 /** A longer last line is a signature, or a question that needs no other. */
 const MAX_FOLLOW_UP = 110;
 
-export function sentencesOf(text: string): string[] {
-  return text
-    .split(SENTENCE_END)
-    .map((sentence) => sentence.trim())
-    .filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
-}
-
-export function isQuestion(sentence: string): boolean {
-  return QUESTION_END.test(sentence);
-}
-
 /** A message without the greeting and the signature, where these have a familiar form. */
 export function bodyOf(message: string): string {
   const text = message.replace(GREETING, "");
   const end = text.search(SIGNATURE);
   if (end <= 0) return text;
   const [body, rest] = [text.slice(0, end).trim(), text.slice(end)];
-  const asksOnlyAfterwards = !sentencesOf(body).some(isQuestion) && isQuestion(rest.trim());
+  const asksOnlyAfterwards = !splitSentences(body).some(isQuestion) && isQuestion(rest.trim());
   return body === "" || asksOnlyAfterwards ? text : body;
 }
 
