@@ -69,6 +69,13 @@ export interface Annotation {
   correction: string;
   /** Required. */
   rating: Rating;
+  /**
+   * The question that the fact answers. Models see it above the fact, so it should hold nothing personal.
+   * The hosted service is not sent it. Default: none.
+   */
+  applies_to?: string;
+  /** ISO 8601. From then on the memory is kept, but not found. The hosted service is not sent it. Default: never. */
+  expires_at?: string;
   /** Why the answer was wrong. Default: none. */
   root_cause?: RootCause;
   /** Tags of the memory. Default: none. */
@@ -87,6 +94,13 @@ export interface AnnotationReply {
   /** `active` for a new memory, `updated_existing` for a replaced one. */
   status?: string;
   duplicate_score?: number;
+}
+
+/** What a user thought of an answer. */
+export interface Feedback {
+  vote: "up" | "down";
+  /** Shown to the reviewer beside the answer. Default: none. */
+  comment?: string;
 }
 
 /** All that the LangChain parts need. `AgentLoop`, `LocalAgentLoop` and a two-method fake satisfy it. */

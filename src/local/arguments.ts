@@ -1,8 +1,9 @@
 // What the review methods take.
 import type { Annotation } from "../loop.js";
+import type { MemoryEdit, MemoryFilter } from "../protocol/memories.js";
 import type { Paging } from "../support/paging.js";
 
-export type { Paging };
+export type { MemoryEdit, MemoryFilter, Paging };
 
 export interface Correction extends Pick<Annotation, "correction" | "root_cause" | "reviewer" | "metadata"> {
   /** Default: `incorrect`. */
@@ -15,30 +16,6 @@ export interface Correction extends Pick<Annotation, "correction" | "root_cause"
   tags?: string[];
   /** The user that the memory is stored under, or `null` for none. Default: as for `tags`. */
   user_id?: string | null;
-}
-
-export interface MemoryEdit {
-  /** Default: unchanged. */
-  fact?: string;
-  /** Default: unchanged. */
-  question?: string;
-  /** Default: unchanged. */
-  tags?: string[];
-  /** `null` removes it. Default: unchanged. */
-  applies_to?: string | null;
-  /** Takes the place of the whole list. Default: unchanged. */
-  wordings?: string[];
-  /** ISO 8601, or `null` for never. Default: unchanged. */
-  expires_at?: string | null;
-  /** `null` removes the user. Default: unchanged. */
-  user_id?: string | null;
-}
-
-export interface MemoryFilter extends Paging {
-  /** Only items with this tag. Default: any. */
-  tag?: string;
-  /** Only items that hold all of these words, whatever their order, case and accents. Default: any. */
-  text?: string;
 }
 
 export interface TurnFilter extends MemoryFilter {

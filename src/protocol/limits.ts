@@ -4,6 +4,8 @@ export const LIMITS = {
   question: 32_000,
   answer: 100_000,
   correction: 32_000,
+  /** What a user writes beside a vote. */
+  comment: 2_000,
   id: 1_000,
   /** A tag, or a signal's name or text. */
   label: 500,

@@ -10,7 +10,11 @@ export function prepareMetadata(
   metadata: Record<string, unknown>,
   mask: (text: string) => string,
 ): JsonRecord {
-  const whole = mapStrings(toJsonRecord(metadata), (text) => mask(text).toWellFormed()) as JsonRecord;
+  const whole = toJsonRecord(metadata);
+  const { answer_id } = whole;
+  mapStrings(whole, (text) => mask(text).toWellFormed());
+  // Like the other ids it is not masked: two ids that a mask made alike would share their votes.
+  if (typeof answer_id === "string") whole.answer_id = answer_id.toWellFormed();
   if (JSON.stringify(whole).length <= LIMITS.metadata) return whole;
 
   const shortened = mapStrings(whole, (text) => shorten(text, SHORTENED_STRING)) as JsonRecord;

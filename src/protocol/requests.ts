@@ -1,6 +1,6 @@
-// The three request bodies of the protocol. The client sends them and the embedded loop stores them.
+// The request bodies of the protocol. The client sends them and the embedded loop stores them.
 import { z } from "zod/v4";
-import type { Annotation, LogTurnOptions, Signals, Turn } from "../loop.js";
+import type { Annotation, Feedback, LogTurnOptions, Signals, Turn } from "../loop.js";
 import { lazy } from "../support/lazy.js";
 import { invalidInput, parseInput, pickValid } from "../support/parse.js";
 import { shorten } from "../support/shorten.js";
@@ -16,6 +16,10 @@ export interface SearchRequest {
   limit: number;
   user_id?: string;
   tags?: string[];
+}
+
+export interface FeedbackRequest extends Feedback {
+  answer_id: string;
 }
 
 export const turnFields = lazy(() => ({
@@ -42,6 +46,18 @@ export const annotationSchema = lazy(() =>
     // A fact with its middle cut out could say something else, so it is refused and not shortened.
     correction: textSchema().max(LIMITS.correction, `must have at most ${LIMITS.correction} characters`),
     rating: z.enum(["incorrect", "partial", "correct"], "must be incorrect, partial or correct"),
+    applies_to: z
+      .string("must be a string")
+      .max(LIMITS.question, `must have at most ${LIMITS.question} characters`)
+      .transform((text) => (text.trim() === "" ? null : text))
+      .nullish(),
+    expires_at: z
+      .union(
+        [z.iso.datetime({ offset: true }), z.iso.date()],
+        "must be like 2026-01-31T09:30:00Z or 2026-01-31",
+      )
+      .transform((time) => new Date(time).toISOString())
+      .nullish(),
     root_cause: z
       .enum(["context", "prompt", "model", "tool"], "must be context, prompt, model or tool")
       .nullish(),
@@ -49,6 +65,14 @@ export const annotationSchema = lazy(() =>
     reviewer: z.string("must be a string").nullish(),
     user_id: idSchema().or(z.literal("")).nullish(),
     metadata: recordSchema().nullish(),
+  }),
+);
+
+const feedbackSchema = lazy(() =>
+  z.strictObject({
+    answer_id: idSchema(),
+    vote: z.enum(["up", "down"], 'must be "up" or "down"'),
+    comment: z.string("must be a string").nullish(),
   }),
 );
 
@@ -89,7 +113,7 @@ export function toTurn(
 }
 
 export function toAnnotation(annotation: unknown, mask: Mask = unmasked): Annotation {
-  const { question, agent_response, correction, rating, metadata, ...rest } = parseInput(
+  const { question, agent_response, correction, rating, applies_to, metadata, ...rest } = parseInput(
     annotationSchema(),
     annotation,
   );
@@ -98,8 +122,22 @@ export function toAnnotation(annotation: unknown, mask: Mask = unmasked): Annota
     agent_response: shorten(mask(agent_response), LIMITS.answer),
     correction,
     rating,
-    ...withoutEmpty({ ...rest, metadata: metadata && prepareMetadata(metadata, mask) }),
+    ...withoutEmpty({
+      ...rest,
+      applies_to: applies_to && mask(applies_to),
+      metadata: metadata && prepareMetadata(metadata, mask),
+    }),
   };
+}
+
+/** A comment that is too long is shortened, since refusing it would lose the vote too. */
+export function toFeedbackRequest(
+  answerId: unknown,
+  feedback?: object,
+  mask: Mask = unmasked,
+): FeedbackRequest {
+  const { comment, ...vote } = parseInput(feedbackSchema(), { ...feedback, answer_id: answerId });
+  return comment?.trim() ? { ...vote, comment: shorten(mask(comment.trim()), LIMITS.comment) } : vote;
 }
 
 export function firedSignals(signals: Signals | undefined): string[] {

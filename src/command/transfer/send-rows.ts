@@ -23,7 +23,10 @@ export async function sendRows(rows: StagedRows, isDryRun: boolean): Promise<voi
   try {
     for (const { place, memory } of rows) {
       if (hasExpired(memory)) continue;
-      await send(loop, toAnnotation({ ...memory, correction: memory.fact })).catch((error) => {
+      await send(
+        loop,
+        toAnnotation({ ...memory, correction: memory.fact, applies_to: null, expires_at: null }),
+      ).catch((error) => {
         throw new Error(
           `${place}: ${messageOf(error)}\nThe ${sent} rows before it were sent. Importing again is safe: a repeat updates its memory.`,
         );

@@ -1,27 +1,21 @@
 // The arguments of the review methods.
 import { z } from "zod/v4";
-import { LIMITS } from "../../protocol/limits.js";
 import { annotationSchema } from "../../protocol/requests.js";
 import { countSchema, idSchema, tagsSchema, textSchema } from "../../protocol/schemas.js";
 import { MAX_WORDINGS } from "./wordings.js";
 
-const { correction, rating, root_cause, reviewer, user_id, metadata } = annotationSchema().shape;
+const { correction, rating, root_cause, reviewer, user_id, metadata, applies_to, expires_at } =
+  annotationSchema().shape;
 const tags = tagsSchema().optional();
 const filterText = z.string("must be a string").optional();
 
-export const appliesToSchema = z
-  .string("must be a string")
-  .max(LIMITS.question, `must have at most ${LIMITS.question} characters`)
-  .transform((text) => (text.trim() === "" ? null : text))
-  .nullish();
+export const appliesToSchema = applies_to;
 
 export const wordingsSchema = z
   .array(textSchema(), "must be a list of strings")
   .max(MAX_WORDINGS, `must have at most ${MAX_WORDINGS} entries`);
 
-export const timeSchema = z
-  .union([z.iso.datetime({ offset: true }), z.iso.date()], "must be like 2026-01-31T09:30:00Z or 2026-01-31")
-  .transform((time) => new Date(time).toISOString());
+export const timeSchema = expires_at.unwrap().unwrap();
 
 const pagingSchema = z.strictObject({
   limit: countSchema().optional(),

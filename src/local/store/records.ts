@@ -1,5 +1,8 @@
 // These shapes are stored as JSON. A change to one needs a migration in store/sql/migrations.ts.
-import type { Annotation, Memory, Signals, Turn } from "../../loop.js";
+import type { Signals, Turn } from "../../loop.js";
+import type { Change, ListedMemory, StoredMemory, Usage, Verdict } from "../../protocol/memories.js";
+
+export type { Change, ListedMemory, StoredMemory, Usage, Verdict };
 
 /** One of the different answers that a question was given. */
 export interface Answer extends Pick<Turn, "agent_response" | "user_id" | "session_id"> {
@@ -23,8 +26,6 @@ export interface PendingTurn extends Turn {
   updated_at: string;
 }
 
-export type Verdict = "corrected" | "approved" | "dismissed" | "attached" | "unrelated";
-
 /** `answers` is stored only once the turn has merged with another. */
 export interface StoredTurn extends PendingTurn {
   status: "pending" | Verdict;
@@ -43,28 +44,9 @@ export interface Asking extends Answer {
   created_at: string;
 }
 
-/** A memory, with the annotation that it came from. */
-export interface StoredMemory extends Omit<Memory, "score">, Omit<Annotation, "correction" | "tags"> {
-  updated_at: string;
-  /** The earlier questions, oldest first, when `question` was a follow-up. */
-  follows?: string[];
-  /** Other questions that it answers, oldest first. They are searched, and never shown to a model. */
-  wordings?: string[];
-  /** ISO 8601. From then on it is kept, but not found. */
-  expires_at?: string;
-}
-
 export interface MemoryRecord extends StoredMemory {
   /** The user behind each of its questions and its answer, by the key of that text. Erasing a user goes by it. */
   askers?: Record<string, string>;
-}
-
-export interface Usage {
-  /** How many logged turns had the memory in their prompt. */
-  uses: number;
-  /** How many of those got a thumbs-down. */
-  complaints: number;
-  last_used_at?: string;
 }
 
 /** What the last check of a memory found. */
@@ -77,10 +59,6 @@ export interface LastCheck {
 
 export interface Standing extends Usage {
   last_check?: LastCheck;
-}
-
-export interface ListedMemory extends StoredMemory, Usage {
-  wordings: string[];
 }
 
 /** What was logged on one day, in UTC. */
@@ -104,22 +82,6 @@ export interface Mark {
   /** Who asked. */
   user_id?: string;
   created_at: string;
-}
-
-/** One step of review, with what is needed to take it back. */
-export interface Change {
-  change_id: string;
-  action: Verdict | "annotated" | "edited" | "deleted" | "imported";
-  created_at: string;
-  /** The name of the key that made it, else the reviewer that it named. */
-  reviewer?: string;
-  turn_id?: string;
-  memory_id?: string;
-  /** The memory as it was. Missing when the change made it. */
-  before?: StoredMemory;
-  /** The memory as it became. Missing when the change deleted it. */
-  after?: StoredMemory;
-  undone_at?: string;
 }
 
 export interface ChangeRecord extends Change {
