@@ -1,4 +1,5 @@
 // npm run bench -- [section ...] [--data FOLDER] [--against BUILT_CHECKOUT]
+//   [--chat-url URL --chat-model NAME] [--chat-cache FILE]
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { basename } from "node:path";
@@ -6,8 +7,9 @@ import { parseArgs } from "node:util";
 
 const SECTIONS = readdirSync(new URL("sections", import.meta.url)).map((file) => basename(file, ".js"));
 
+const TEXT = { type: "string" };
 const { values, positionals } = parseArgs({
-  options: { data: { type: "string" }, against: { type: "string" } },
+  options: { data: TEXT, against: TEXT, "chat-url": TEXT, "chat-model": TEXT, "chat-cache": TEXT },
   allowPositionals: true,
 });
 const unknown = positionals.find((name) => !SECTIONS.includes(name));
