@@ -1,6 +1,7 @@
 import type {
   Annotation,
   AnnotationReply,
+  Feedback,
   LogTurnOptions,
   Loop,
   Memory,
@@ -15,7 +16,8 @@ import {
   offerMask,
   turnsInPreparation,
 } from "../protocol/loop-extensions.js";
-import { type Mask, toAnnotation, toSearchRequest, toTurn } from "../protocol/requests.js";
+import type { Change, ListedMemory, MemoryEdit, MemoryFilter } from "../protocol/memories.js";
+import { type Mask, toAnnotation, toFeedbackRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../protocol/tally.js";
 import { AgentLoopError } from "../support/agent-loop-error.js";
 import { createReporter, type Report } from "../support/reporter.js";
@@ -26,9 +28,20 @@ import { Pacer } from "./http/pacer.js";
 import { Transport } from "./http/transport.js";
 import { guardMask } from "./mask/guard-mask.js";
 import { type AgentLoopOptions, resolveOptions, type Settings } from "./options.js";
+import { OwnServer } from "./own-server.js";
 import { Searcher } from "./search/searcher.js";
 
-/** The AgentLoop service over HTTP: hosted, or your own `agentloop-langchain serve`. */
+const VOTE_THERE =
+  "give the user a feedbackUrl(), or call logTurn(question, answer, { signals: { thumbs_down: true } })";
+const EDIT_THERE = "annotate() adds or replaces a correction";
+
+/**
+ * The AgentLoop service over HTTP: hosted, or your own `agentloop-langchain serve`. Make one, and share it.
+ *
+ * @example
+ * const loop = new AgentLoop({ baseUrl: "http://127.0.0.1:8787", apiKey: process.env.AGENTLOOP_API_KEY });
+ * const memories = await loop.search("How long does a refund take?");
+ */
 export class AgentLoop implements Loop {
   readonly #settings: Settings;
   readonly #mask: Mask | undefined;
@@ -36,6 +49,7 @@ export class AgentLoop implements Loop {
   readonly #searcher: Searcher;
   readonly #delivery: Delivery;
   readonly #annotationPacer: Pacer;
+  readonly #ownServer: OwnServer;
   #closing: Promise<DeliveryTotals> | undefined;
   #closed = false;
 
@@ -48,6 +62,7 @@ export class AgentLoop implements Loop {
     this.#searcher = new Searcher(this.#transport, pacer, settings);
     this.#delivery = new Delivery(this.#transport, pacer, settings, this.#reporter());
     this.#annotationPacer = new Pacer(settings.requestsPerMinute / 4);
+    this.#ownServer = new OwnServer(this.#transport, settings, this.#mask);
     markOwnDeadline(this);
     if (this.#mask) offerMask(this, this.#mask);
   }
@@ -82,9 +97,19 @@ export class AgentLoop implements Loop {
     return send();
   }
 
-  /** Stores a correction as a memory. Always rejects on failure. */
+  /**
+   * Stores a correction as a memory. Always rejects on failure.
+   *
+   * @example
+   * await loop.annotate({
+   *   question: "How long does a refund take?",
+   *   agent_response: "30 days.",
+   *   correction: "Refunds take 7 working days.",
+   *   rating: "incorrect",
+   * });
+   */
   async annotate(annotation: Annotation): Promise<AnnotationReply> {
-    const body = JSON.stringify(toAnnotation(annotation, this.#mask));
+    const body = JSON.stringify(await this.#forTheWire(toAnnotation(annotation, this.#mask)));
     const waitMs = this.#annotationPacer.reserve(Infinity);
     if (waitMs) await sleep(waitMs);
     this.#assertOpen();
@@ -93,6 +118,49 @@ export class AgentLoop implements Loop {
     if (!outcome.error || outcome.timedOut) this.#searcher.forget();
     if (outcome.error) throw outcome.error;
     return outcome.reply;
+  }
+
+  /**
+   * Records a user's vote on the answer with this `answer_id`, in place of any earlier vote. Rejects on
+   * failure, and against the hosted service.
+   *
+   * @example
+   * await loop.feedback(answerId, { vote: "down", comment: "It took 7 days, not 30." });
+   */
+  async feedback(answerId: string, feedback: Feedback): Promise<void> {
+    const request = toFeedbackRequest(answerId, feedback, this.#mask);
+    const server = await this.#requireOwnServer("feedback", VOTE_THERE);
+    // The turn may still be on its way from here.
+    await this.flush();
+    this.#assertOpen();
+    await server.vote(request);
+  }
+
+  /**
+   * The memories on your own server, newest first, expired ones too. Needs a reviewer's or the main key.
+   *
+   * @example
+   * const memories = await loop.listMemories({ tag: "billing", limit: 50 });
+   */
+  async listMemories(filter?: MemoryFilter): Promise<ListedMemory[]> {
+    return (await this.#requireOwnServer("listMemories", EDIT_THERE)).listMemories(filter);
+  }
+
+  /**
+   * Changes a memory on your own server. Needs a reviewer's or the main key.
+   *
+   * @example
+   * await loop.updateMemory(memory.id, { fact: "Refunds take 5 working days." });
+   */
+  async updateMemory(memoryId: string, edit: MemoryEdit): Promise<Change> {
+    const server = await this.#requireOwnServer("updateMemory", EDIT_THERE);
+    return server.updateMemory(memoryId, edit).finally(() => this.#searcher.forget());
+  }
+
+  /** Deletes a memory on your own server; its history can bring it back. Needs a reviewer's or the main key. */
+  async deleteMemory(memoryId: string): Promise<Change> {
+    const server = await this.#requireOwnServer("deleteMemory", EDIT_THERE);
+    return server.deleteMemory(memoryId).finally(() => this.#searcher.forget());
   }
 
   /** A signed link to a thumbs-up or thumbs-down page for this answer. */
@@ -147,6 +215,27 @@ export class AgentLoop implements Loop {
       report("turn_dropped", "A turn could not be queued, so it was dropped.", error);
       return {};
     }
+  }
+
+  async #forTheWire(annotation: Annotation): Promise<Annotation> {
+    const { applies_to, expires_at, ...hosted } = annotation;
+    this.#assertOpen();
+    if (!(applies_to || expires_at) || (await this.#ownServer.isThere())) return annotation;
+    if (expires_at)
+      this.#reporter()(
+        "invalid_input",
+        "annotate: the hosted service has no `expires_at`, so the memory will not expire.",
+      );
+    return hosted;
+  }
+
+  async #requireOwnServer(method: string, instead: string): Promise<OwnServer> {
+    this.#assertOpen();
+    if (await this.#ownServer.isThere()) return this.#ownServer;
+    throw new AgentLoopError(
+      `The hosted service has no ${method}(); there, ${instead}. It needs LocalAgentLoop, or an up-to-date \`agentloop-langchain serve\`.`,
+      { code: "invalid_setup" },
+    );
   }
 
   #reporter(callOptions?: object): Report {

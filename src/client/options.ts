@@ -8,6 +8,7 @@ import { parseOptions } from "../support/parse.js";
 import type { ErrorHandler } from "../support/reporter.js";
 import type { Spool } from "./delivery/spool.js";
 
+/** `body` is missing for `listMemories` and `deleteMemory`. */
 export type Fetch = (
   url: string,
   init: { method: string; headers: Record<string, string>; body: string; signal: AbortSignal },
@@ -93,6 +94,7 @@ export interface Settings extends z.output<ReturnType<typeof schema>> {
   timeoutMs: number;
   searchTimeoutMs: number;
   requestsPerMinute: number;
+  isHosted: boolean;
 }
 
 export function resolveOptions(options: AgentLoopOptions | undefined): Settings {
@@ -106,6 +108,7 @@ export function resolveOptions(options: AgentLoopOptions | undefined): Settings 
     ...given,
     apiKey,
     baseUrl,
+    isHosted,
     timeoutMs: given.timeoutMs ?? 10_000,
     searchTimeoutMs: given.searchTimeoutMs ?? given.timeoutMs ?? 3_000,
     requestsPerMinute: given.requestsPerMinute ?? (isHosted ? HOSTED_REQUESTS_PER_MINUTE : Infinity),

@@ -3,6 +3,7 @@ import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
 import type { Annotation, Turn } from "../loop.js";
 import { type SearchRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
+import { SERVER_HEADER } from "../protocol/server-header.js";
 import { refuseInput } from "../support/parse.js";
 import { breathe } from "../support/slices.js";
 import { readBody } from "./read-body.js";
@@ -41,6 +42,7 @@ function send({ env }: Context<Served>, reply: object): Response {
       "Content-Type": "application/json",
       "Content-Length": Buffer.byteLength(json),
       "Cache-Control": "no-store",
+      [SERVER_HEADER.name]: SERVER_HEADER.value,
       "X-Content-Type-Options": "nosniff",
     })
     .end(json);

@@ -1,5 +1,6 @@
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
+import type { Acting } from "../local/arguments.js";
 import type { Engine } from "../local/engine.js";
 import { LookAlikes } from "../local/queue/look-alikes.js";
 import { memoryFilterSchema } from "../local/review/inputs.js";
@@ -32,6 +33,10 @@ const newMemorySchema = z.strictObject({
 });
 
 const toShown = ({ askers: _, ...memory }: MemoryInFull): ShownMemory => memory;
+
+/** The page says which version it has shown. A script need not. */
+const actingOn = (context: Context<Served>): Acting =>
+  (context.req.query("seen") ? onSeen : byCaller)(context);
 
 export async function requireShown({ lookup }: Engine, id: string): Promise<ShownMemory> {
   const [memory] = await lookup.memories([id]);
@@ -68,11 +73,9 @@ export function memoryRoutes(engine: Engine): Hono<Served> {
     .get("/look-alikes", async (context) => context.json(await listPairs(context)))
     .get("/:id", async (context) => context.json(await requireShown(engine, idIn(context))))
     .patch("/:id", async (context) =>
-      context.json(await review.updateMemory(idIn(context), await readBody(context), onSeen(context))),
+      context.json(await review.updateMemory(idIn(context), await readBody(context), actingOn(context))),
     )
     .delete("/:id", async (context) =>
-      context.json(
-        await review.deleteMemory(idIn(context), (context.req.query("seen") ? onSeen : byCaller)(context)),
-      ),
+      context.json(await review.deleteMemory(idIn(context), actingOn(context))),
     );
 }

@@ -25,14 +25,19 @@ export interface Failure {
 
 export type Outcome = { reply: Record<string, unknown>; error?: undefined } | Failure;
 
-export async function readReply(response: Response, redact: (text: string) => string): Promise<Outcome> {
+export async function readReply(
+  response: Response,
+  redact: (text: string) => string,
+  maxBytes = MAX_REPLY_BYTES,
+): Promise<Outcome> {
   const { status } = response;
-  const text = await readText(response);
+  const text = await readText(response, maxBytes);
   const json = text === undefined ? undefined : parseJson(text);
   const accepted = status >= 200 && status < 300;
   if (accepted && isRecord(json)) return { reply: json };
 
-  const message = isRecord(json) && typeof json.error === "string" ? json.error : describe(status, text);
+  const message =
+    isRecord(json) && typeof json.error === "string" ? json.error : describe(status, text, maxBytes);
   const refusal = REFUSALS[status];
   return {
     error: new AgentLoopError(redact(message), {
@@ -49,25 +54,25 @@ export async function readReply(response: Response, redact: (text: string) => st
 export const REDIRECT_MESSAGE =
   "AgentLoop answered with a redirect, which is not followed. Correct `baseUrl`.";
 
-function describe(status: number, text: string | undefined): string {
-  if (text === undefined) return `AgentLoop's reply is over ${MAX_REPLY_BYTES} bytes.`;
+function describe(status: number, text: string | undefined, maxBytes: number): string {
+  if (text === undefined) return `AgentLoop's reply is over ${maxBytes} bytes.`;
   if (status >= 400) return `AgentLoop answered HTTP ${status}.`;
   return status >= 300 || status === 0 ? REDIRECT_MESSAGE : "AgentLoop's reply is not a JSON object.";
 }
 
 /** Resolves to undefined once the body passes the cap. */
-async function readText(response: Response): Promise<string | undefined> {
+async function readText(response: Response, maxBytes: number): Promise<string | undefined> {
   // The replies of node-fetch and of hand-made mocks have no web stream.
   if (typeof response.body?.getReader !== "function") {
     const text = await response.text();
-    return text.length > MAX_REPLY_BYTES ? undefined : text;
+    return text.length > maxBytes ? undefined : text;
   }
   const reader = response.body.getReader();
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let bytes = 0;
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     bytes += chunk.value.byteLength;
-    if (bytes > MAX_REPLY_BYTES) {
+    if (bytes > maxBytes) {
       reader.cancel().catch(() => {});
       return undefined;
     }

@@ -1,4 +1,5 @@
 import { openConnections } from "#dispatcher";
+import { SERVER_HEADER } from "../../protocol/server-header.js";
 import { AgentLoopError, messageOf } from "../../support/agent-loop-error.js";
 import type { Settings } from "../options.js";
 import type { Connections } from "./dispatcher-web.js";
@@ -10,8 +11,17 @@ export interface Attempt {
   cancel(): void;
 }
 
-/** One POST, under a deadline. The key is added here, and taken out of whatever comes back. */
+export interface Call {
+  method: "GET" | "POST" | "PATCH" | "DELETE";
+  path: string;
+  body?: string;
+  maxReplyBytes?: number;
+}
+
+/** One request, under a deadline. The key is added here, and taken out of whatever comes back. */
 export class Transport {
+  /** Whether our own server gave the latest accepted reply of the protocol. Unknown before the first. */
+  reachesOwnServer: boolean | undefined;
   readonly #settings: Settings;
   #connections: Promise<Connections | undefined> | undefined;
   #inFlight = 0;
@@ -24,6 +34,10 @@ export class Transport {
   }
 
   post(path: string, body: string, timeoutMs: number): Attempt {
+    return this.request({ method: "POST", path, body }, timeoutMs);
+  }
+
+  request(call: Call, timeoutMs: number): Attempt {
     const controller = new AbortController();
     let cancel = (): void => {};
     // The deadline settles the outcome itself, since a custom fetch may ignore its signal.
@@ -42,7 +56,7 @@ export class Transport {
         timeoutMs,
       );
       cancel = () => stop("The request was cancelled.", false);
-      this.#send(path, body, controller.signal).then(finish, (error) => finish(this.#networkFailure(error)));
+      this.#send(call, controller.signal).then(finish, (error) => finish(this.#networkFailure(error)));
     });
     this.#inFlight += 1;
     outcome.then(() => {
@@ -66,21 +80,25 @@ export class Transport {
     return this.#connections;
   }
 
-  async #send(path: string, body: string, signal: AbortSignal): Promise<Outcome> {
+  async #send({ method, path, body, maxReplyBytes }: Call, signal: AbortSignal): Promise<Outcome> {
     // Global fetch is looked up for each request, so that a mock installed later sees it.
     const { apiKey, baseUrl, fetch = globalThis.fetch } = this.#settings;
     const connections = await this.#connect();
     const init = {
-      method: "POST",
+      method,
       headers: { Authorization: `Bearer ${apiKey}`, "Content-Type": "application/json" },
-      body,
+      body: body as string,
       signal,
       // Neither mode follows a redirect. The first spares Node a copy of the request; workerd lacks it.
       ...(connections
         ? { redirect: "error" as const, window: null, dispatcher: connections.dispatcher }
         : { redirect: "manual" as const }),
     };
-    return readReply(await fetch(baseUrl + path, init), this.#redact);
+    const response = await fetch(baseUrl + path, init);
+    const outcome = await readReply(response, this.#redact, maxReplyBytes);
+    if (!outcome.error && path.startsWith("/v1/"))
+      this.reachesOwnServer = response.headers?.get(SERVER_HEADER.name) === SERVER_HEADER.value;
+    return outcome;
   }
 
   /** The original error is left behind: a fetch wrapper may have hung the request's headers on it. */
