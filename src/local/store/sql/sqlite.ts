@@ -91,12 +91,25 @@ function sessionOf(query: Query): Session {
 function queryOn(connection: Connection): Query {
   const statements = new LRUCache<string, Statement>({ max: 200 });
   return async <Row>(sql: string, ...values: Value[]): Promise<Row[]> => {
-    const statement = statements.get(sql) ?? connection.prepare(sql);
+    const statement = statements.get(sql) ?? prepare(connection, sql);
     // libsql reads a lone null as a table of named values; no statement here has one.
     const rows = /^(SELECT|PRAGMA)/.test(sql) ? statement.all(...values) : statement.run(...values) && [];
     statements.set(sql, statement);
     return rows as Row[];
   };
+}
+
+/**
+ * When a table is missing from a connection's copy of the schema, SQLite looks whether that copy is old. If the
+ * file is locked just then, it says "no such table" rather than "busy". A real read renews the copy or says "busy".
+ */
+function prepare(connection: Connection, sql: string): Statement {
+  try {
+    return connection.prepare(sql);
+  } catch {
+    connection.exec("SELECT 1 FROM sqlite_master LIMIT 1");
+    return connection.prepare(sql);
+  }
 }
 
 /** SQLite's own `busy_timeout` would block the event loop while it waits. */
