@@ -16,6 +16,7 @@ import { Engine } from "./engine.js";
 import type { LocalAgentLoopOptions } from "./options.js";
 import type { Erased } from "./review/erase/erase-user.js";
 import { toPublicChange } from "./review/history.js";
+import { withoutAskers } from "./review/wordings.js";
 import { setupError } from "./store/errors.js";
 import type { Change, ListedMemory, PendingTurn } from "./store/records.js";
 
@@ -90,9 +91,11 @@ export class LocalAgentLoop implements Loop {
   async listMemories(filter?: MemoryFilter): Promise<ListedMemory[]> {
     await this.#turnsWritten();
     const { memories } = await this.#open().lookup.listMemories(filter);
-    return memories.map(({ askers: _, last_check: __, wordings = [], ...memory }) => ({
-      ...memory,
-      wordings,
+    return memories.map(({ last_check: _, uses, complaints, ...memory }) => ({
+      ...withoutAskers(memory),
+      uses,
+      complaints,
+      wordings: memory.wordings ?? [],
     }));
   }
 

@@ -100,7 +100,7 @@ describe.each(STORES)("review teaches the loop on %s", (kind) => {
     expect(await loop.search("pay by card")).toMatchObject([{ applies_to: "Can I pay by card?" }]);
 
     await loop.updateMemory(memory_id, { applies_to: "Refund time", wordings: [REWORDED, REWORDED] });
-    await loop.annotate(annotation(REFUND, "14 days.", { tags: ["shop"], applies_to: "Ignored" }));
+    await loop.annotate(annotation(REFUND, "14 days.", { tags: ["shop"] }));
     expect(await memory()).toMatchObject({
       fact: "14 days.",
       applies_to: "Refund time",
@@ -108,6 +108,15 @@ describe.each(STORES)("review teaches the loop on %s", (kind) => {
     });
     await loop.updateMemory(memory_id, { applies_to: null, wordings: [] });
     expect([(await memory()).applies_to, (await memory()).wordings]).toEqual([undefined, []]);
+  });
+
+  test("an annotation can say what it applies to, and when it expires", async () => {
+    const { loop, facts, memory } = await open();
+    const more = { tags: ["shop"], applies_to: "Refund time" };
+    await loop.annotate(annotation(REFUND, "14 days.", { ...more, expires_at: "2126-01-01" }));
+    expect(await memory()).toMatchObject({ ...more, expires_at: "2126-01-01T00:00:00.000Z" });
+    await loop.annotate(annotation(REFUND, "14 days.", { ...more, expires_at: "2020-01-01" }));
+    expect(await facts(REFUND)).toEqual([]);
   });
 
   test("an expired memory is kept but not found, and a bad edit is refused", async () => {

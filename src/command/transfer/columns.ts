@@ -23,6 +23,7 @@ export const COLUMNS = [
   "complaints",
   "last_used_at",
   "askers",
+  "written_at",
 ] as const;
 
 export type Column = (typeof COLUMNS)[number];

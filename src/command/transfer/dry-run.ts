@@ -9,7 +9,7 @@ import type { StagedRows } from "./staged-rows.js";
 
 const MAX_SHOWN = { added: 20, updated: 200, unchanged: 0 };
 const SHOWN_QUESTION = 60;
-const BOOKKEEPING = ["updated_at", "askers"];
+const BOOKKEEPING = ["updated_at", "written_at", "taught_at", "askers"];
 
 /** Prints what an import would change. */
 export function dryRun(database: string, rows: StagedRows): Promise<ImportCounts> {

@@ -45,6 +45,7 @@ const FROM_TEXT: Partial<Record<Column, (text: string) => unknown>> = {
   complaints: Number,
   created_at: toIsoTime,
   updated_at: toIsoTime,
+  written_at: toIsoTime,
   expires_at: toIsoTime,
   last_used_at: toIsoTime,
 };
@@ -60,6 +61,7 @@ const bookkeepingSchema = z.object({
   source: z.coerce.string().optional(),
   created_at: timeSchema.optional(),
   updated_at: timeSchema.optional(),
+  written_at: timeSchema.optional(),
   askers: z.record(z.string(), z.string("must be a user's id"), "must be as the export wrote it").optional(),
   uses: z.int(COUNT).min(0, COUNT).default(0),
   complaints: z.int(COUNT).min(0, COUNT).default(0),

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { conflict, notFound, requireId } from "../store/errors.js";
 import { newId } from "../store/keys.js";
+import { changedNow } from "../store/memory-times.js";
 import type { Change, ChangeRecord, MemoryRecord } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { saveMemory } from "./memories.js";
@@ -68,7 +69,7 @@ function restored(
   { before, after, action }: ChangeRecord,
 ): MemoryRecord | undefined {
   const contentOf = (memory?: MemoryRecord): object | undefined =>
-    memory && { ...memory, updated_at: "", wordings: [], askers: {} };
+    memory && { ...memory, updated_at: "", written_at: "", taught_at: {}, wordings: [], askers: {} };
   const isSameContent = isDeepStrictEqual(contentOf(current), contentOf(after));
   if (isSameContent && isDeepStrictEqual(current?.wordings, after?.wordings)) return before;
   if (!current || !before || !after || !(isSameContent || action === "attached"))
@@ -78,8 +79,8 @@ function restored(
   const notRemovedSince = was.filter((text) => now.includes(text) || !became.includes(text));
   const addedSince = now.filter((text) => !became.includes(text));
   const content = isSameContent ? before : current;
-  return withWordings(
-    { ...content, askers: { ...current.askers, ...before.askers }, updated_at: new Date().toISOString() },
-    [...notRemovedSince, ...addedSince],
-  );
+  const askers = { ...current.askers, ...before.askers };
+  const memory = withWordings({ ...content, askers }, [...notRemovedSince, ...addedSince]);
+  // The fact comes back with its old time, and the later wordings keep theirs.
+  return changedNow({ ...memory, taught_at: { ...before.taught_at, ...current.taught_at } }, memory);
 }

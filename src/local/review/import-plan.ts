@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { conflict } from "../store/errors.js";
 import { questionKey, scopeKey } from "../store/keys.js";
+import { changedNow } from "../store/memory-times.js";
 import type { MemoryRecord, Usage } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { askersOf, withAskers, withWordings } from "./wordings.js";
@@ -82,7 +83,7 @@ export class ImportPlan {
     this.#placeOfMemory.set((before ?? row.memory).id, row.place);
     if (!before) return { result: "added", row, after: row.memory };
     if (changesNothing(before, row)) return { result: "unchanged", row, before, after: before };
-    return { result: "updated", row, before, after: updated(before, row) };
+    return { result: "updated", row, before, after: changedNow(before, updated(before, row)) };
   }
 }
 
@@ -100,7 +101,7 @@ function withGiven(before: MemoryRecord, { memory, given }: PreparedRow): Memory
 }
 
 function updated(before: MemoryRecord, row: PreparedRow): MemoryRecord {
-  const after = { ...withGiven(before, row), updated_at: new Date().toISOString() };
+  const after = withGiven(before, row);
   if (bringsOwnQuestion(before, row)) after.applies_to = after.question;
   if (!after.wordings && !before.askers && !row.memory.askers) return after;
   const askers = { ...row.memory.askers, ...before.askers };

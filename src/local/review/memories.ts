@@ -6,6 +6,7 @@ import { withoutEmpty } from "../../support/without-empty.js";
 import type { MemoryEdit } from "../arguments.js";
 import { conflict, notFound, requireId } from "../store/errors.js";
 import { newId, scopeKey } from "../store/keys.js";
+import { changedNow } from "../store/memory-times.js";
 import type { ChangeRecord, MemoryRecord } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { askersOf, newTo, type Words, withAskers, withWordings } from "./wordings.js";
@@ -58,9 +59,9 @@ export function edited(before: MemoryRecord, edit: MemoryEdit): MemoryRecord {
     question: shorten(question, LIMITS.question),
     tags: [...new Set(tags)],
     ...withoutEmpty({ user_id, applies_to, expires_at, ...Object.fromEntries(given) }),
-    updated_at: new Date().toISOString(),
   };
-  return withAskers(withWordings(after, wordings ?? before.wordings ?? []), askersOf(before));
+  const worded = withWordings(after, wordings ?? before.wordings ?? []);
+  return changedNow(before, withAskers(worded, askersOf(before)));
 }
 
 /** Without `after`, the memory is deleted. It checks before it writes, so it comes first in a step. */

@@ -43,7 +43,10 @@ export class Review {
     { reviewer }: Acting = {},
   ): Promise<Change> {
     const annotation = toAnnotation({ reviewer, ...given, agent_response: NO_TEXT, rating: "incorrect" });
-    return this.#record((tables) => annotate(tables, annotation, annotation.question), reviewer);
+    return this.#record(
+      (tables) => annotate(tables, { ...annotation, applies_to: annotation.question }),
+      reviewer,
+    );
   }
 
   /** The first turn gives the memory its question, and the others become its wordings. */

@@ -8,6 +8,7 @@ import type { Acting, MemoryEdit } from "../arguments.js";
 import { vectorKeys } from "../search/semantic/vector-keys.js";
 import { requireSeen } from "../store/errors.js";
 import { newId } from "../store/keys.js";
+import { changedNow } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
@@ -20,8 +21,8 @@ const MAX_MARKS = 5_000;
 
 export type Step = Omit<ChangeRecord, "change_id" | "created_at">;
 
-export async function annotate(tables: Tables, annotation: Annotation, applies_to?: string): Promise<Step> {
-  const memory = { ...toMemory(annotation), ...withoutEmpty({ applies_to }) };
+export async function annotate(tables: Tables, annotation: Annotation): Promise<Step> {
+  const memory = toMemory(annotation);
   const words = saidBy(annotation.user_id, [memory.question, memory.agent_response]);
   const before = await holderOfScope(tables, memory);
   return { action: "annotated", ...(await saveMemory(tables, before, succeeding(before, memory, words))) };
@@ -57,10 +58,8 @@ export async function correct(
 
 export async function attach(tables: Tables, turns: Turns, memoryId: string, acting: Acting): Promise<Step> {
   const before = await requireSeenMemory(tables, memoryId, acting);
-  const saved = await saveMemory(tables, before, {
-    ...addWordings(before, turns),
-    updated_at: new Date().toISOString(),
-  });
+  const after = changedNow(before, addWordings(before, turns), turns.map(wordingOf));
+  const saved = await saveMemory(tables, before, after);
   return { ...(await resolve(tables, turns, "attached")), ...saved };
 }
 

@@ -47,6 +47,10 @@ export interface Asking extends Answer {
 export interface MemoryRecord extends StoredMemory {
   /** The user behind each of its questions and its answer, by the key of that text. Erasing a user goes by it. */
   askers?: Record<string, string>;
+  /** When its fact was written, if that was before `updated_at`. */
+  written_at?: string;
+  /** When each wording was taught, by its key, if that was after the fact was written. */
+  taught_at?: Record<string, string>;
 }
 
 /** What the last check of a memory found. */
