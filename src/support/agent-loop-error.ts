@@ -23,7 +23,16 @@ interface Details {
   cause?: unknown;
 }
 
-/** Every error that this package throws or hands to `onError`. */
+/**
+ * Every error that this package throws or hands to `onError`.
+ *
+ * @example
+ * const loop = new AgentLoop({
+ *   onError(error: AgentLoopError) {
+ *     if (error.code === "turn_dropped") console.error(error.message);
+ *   },
+ * });
+ */
 export class AgentLoopError extends Error {
   override readonly name: string = "AgentLoopError";
   readonly code: AgentLoopErrorCode;

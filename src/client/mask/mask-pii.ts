@@ -58,7 +58,10 @@ const patterns = lazy(() => ({
 
 /**
  * Replaces e-mail addresses, phone numbers, card numbers, CPF and CNPJ with labels such as `[EMAIL]`.
- * It does not catch names, addresses or other ids; `docs/privacy.md` has the full list.
+ * It does not catch names, addresses or other ids.
+ *
+ * @example
+ * const loop = new AgentLoop({ mask: maskPII });
  */
 export function maskPII(text: string): string {
   const { email, numbers } = patterns();

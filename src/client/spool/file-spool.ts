@@ -15,7 +15,12 @@ export interface FileSpoolOptions {
 
 const schema = z.strictObject({ directory: textSchema(), maxBytes: countSchema().default(64 * 1024 * 1024) });
 
-/** For `AgentLoop`'s `spool` option: keeps unsent turns in `directory`, so that they outlive the process. */
+/**
+ * Keeps unsent turns in `directory`, so that they outlive the process.
+ *
+ * @example
+ * const loop = new AgentLoop({ spool: fileSpool("agentloop-spool") });
+ */
 export function fileSpool(directory: string, options?: FileSpoolOptions): Spool {
   const settings = parseOptions("fileSpool", schema, { ...options, directory });
   const root = resolve(settings.directory);
