@@ -1,5 +1,6 @@
 import { copyFileSync } from "node:fs";
 import { defineConfig, type Options } from "tsup";
+import { inlineThread } from "./build/inline-thread.js";
 import { licenceNotices } from "./build/licence-notices.js";
 
 const entries = {
@@ -8,6 +9,7 @@ const entries = {
   local: "src/local.ts",
   spool: "src/spool.ts",
   check: "src/check.ts",
+  embeddings: "src/embeddings.ts",
 };
 
 /** Development dependencies are built into the command and the page, and cost a library user no install. */
@@ -32,10 +34,10 @@ export default defineConfig([
     },
     format: ["esm", "cjs"],
     // `npm run typecheck` does the checking.
-    dts: { entry: entries, compilerOptions: { noCheck: true } },
+    dts: { entry: entries, compilerOptions: { noCheck: true, stripInternal: true } },
     // The `require` calls for the drivers must reach the user's bundler as they are written.
     loader: { ".cjs": "copy" },
-    esbuildPlugins: [noteLicences],
+    esbuildPlugins: [noteLicences, inlineThread([noteLicences])],
     esbuildOptions(options, { format }) {
       if (format !== "cjs") return;
       // Jest refuses import() without a flag, so CommonJS gets require().
@@ -46,6 +48,8 @@ export default defineConfig([
   {
     ...forNode,
     entry: ["src/cli.ts"],
+    // The command loads this entry as a user would, and only when it is asked for.
+    external: ["#dispatcher", "agentloop-langchain/embeddings"],
     format: "esm",
     // Some of what is built in is CommonJS, and requires Node's modules.
     banner: {

@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { leftOutReporter } from "./test/support/left-out-reporter.js";
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
@@ -21,7 +22,9 @@ export default defineConfig({
     ],
   },
   test: {
+    globalSetup: ["test/support/model-setup.ts"],
     setupFiles: ["test/support/setup.ts"],
+    reporters: ["default", leftOutReporter],
     expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
     restoreMocks: true,
     unstubEnvs: true,

@@ -16,6 +16,10 @@ for (const name of Object.keys(process.env)) {
 for (const name of ["AGENTLOOP", "ANTHROPIC", "GROQ", "OLLAMA", "OPENAI"])
   process.env[`${name}_BASE_URL`] = NOWHERE;
 
+// The model was fetched before the tests began. A test of downloading names a hub of its own.
+process.env.HF_ENDPOINT = NOWHERE;
+delete process.env.HF_HUB_OFFLINE;
+
 // Without a key in the environment, the AWS client would look for one at home and on the network.
 Object.assign(process.env, {
   AWS_ENDPOINT_URL: NOWHERE,

@@ -1,0 +1,2 @@
+export { LocalEmbeddings } from "./embeddings/local-embeddings.js";
+export type { LocalEmbeddingsOptions } from "./embeddings/options.js";
