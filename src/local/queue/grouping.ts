@@ -1,7 +1,7 @@
 // Average-linkage clustering: two groups join when each is the other's nearest, and they are alike enough.
 
 import { eachInSlices } from "../../support/slices.js";
-import type { Terms } from "../search/terms.js";
+import type { Terms } from "../search/words/terms.js";
 import { type Likeness, sumOf } from "./likeness.js";
 
 /** The mean cosine between two groups' turns at which they are taken for one subject. */

@@ -1,6 +1,6 @@
-import { toUnit } from "../search/lexical/vectors.js";
-import { type Terms, termsOf } from "../search/terms.js";
-import { bodyOf } from "../search/text/messages.js";
+import { bodyOf } from "../search/words/messages.js";
+import { type Terms, termsOf } from "../search/words/terms.js";
+import { toUnit } from "../search/words/vectors.js";
 
 /** Added to every term's rarity, so that one typing error does not outweigh the subject. */
 const BASE_RARITY = 3;

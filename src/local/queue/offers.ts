@@ -1,6 +1,6 @@
 // Which pending turns a memory may answer too. Likeness is right about six times in ten, so these are only offered.
 
-import { toUnit } from "../search/lexical/vectors.js";
+import { toUnit } from "../search/words/vectors.js";
 import type { StoredMemory } from "../store/records.js";
 import { sumOf } from "./likeness.js";
 import { questionsOf } from "./questions.js";

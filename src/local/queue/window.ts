@@ -1,8 +1,8 @@
 import { breathe, chunksOf, eachInSlices } from "../../support/slices.js";
 import type { Lookup } from "../review/lookup.js";
 import { wordingOf } from "../review/wordings.js";
-import type { Terms } from "../search/terms.js";
-import { codesOf } from "../search/text/codes.js";
+import { codesOf } from "../search/words/codes.js";
+import type { Terms } from "../search/words/terms.js";
 import { digest, questionKey } from "../store/keys.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { StoredTurn } from "../store/records.js";

@@ -5,7 +5,7 @@ import { NO_TEXT } from "../../protocol/no-text.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, MemoryEdit } from "../arguments.js";
-import { vectorKeys } from "../search/semantic/vector-keys.js";
+import { vectorKeys } from "../search/meaning/vector-keys.js";
 import { requireSeen } from "../store/errors.js";
 import { newId } from "../store/keys.js";
 import { changedNow } from "../store/memory-times.js";

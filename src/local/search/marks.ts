@@ -1,13 +1,13 @@
 import { lettersOf } from "../../support/text/fold-for-search.js";
 import type { Mark, StoredMemory } from "../store/records.js";
 import type { Hit } from "./hit.js";
-import { keyTerms } from "./lexical/key-terms.js";
-import type { LexicalIndex } from "./lexical/lexical-index.js";
-import { compareOwnWords, type Query } from "./lexical/query.js";
-import { TermIndex } from "./lexical/term-index.js";
-import { cosine, toUnit } from "./lexical/vectors.js";
-import { type Terms, termsOf } from "./terms.js";
-import { bodyOf } from "./text/messages.js";
+import { keyTerms } from "./words/key-terms.js";
+import { bodyOf } from "./words/messages.js";
+import { compareOwnWords, type Query } from "./words/query.js";
+import { TermIndex } from "./words/term-index.js";
+import { type Terms, termsOf } from "./words/terms.js";
+import { cosine, toUnit } from "./words/vectors.js";
+import type { WordIndex } from "./words/word-index.js";
 
 /** A hit is dropped when the query is this many times closer to a marked question, or to two, than to the memory. */
 const CLOSER = { alone: 1.3, together: 1.05 };
@@ -30,9 +30,9 @@ export const laterMarkFirst = (first: Mark, second: Mark): number => (first.id <
 export class Marks {
   readonly #index = new TermIndex<Mark>();
   readonly #marks = new Map<string, Mark>();
-  readonly #memories: LexicalIndex;
+  readonly #memories: WordIndex;
 
-  constructor(memories: LexicalIndex) {
+  constructor(memories: WordIndex) {
     this.#memories = memories;
   }
 

@@ -5,13 +5,13 @@ import type { LocalAgentLoopOptions } from "../options.js";
 import type { Mark, StoredMemory } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import type { Hit, Scope } from "./hit.js";
-import { LexicalIndex } from "./lexical/lexical-index.js";
-import { isCertain, type Match } from "./lexical/match.js";
 import { Marks } from "./marks.js";
-import { inOrder, toMemory, toResults, withoutWeak } from "./select.js";
-import { type Meaning, SemanticSearch } from "./semantic/semantic-search.js";
-import { isAcknowledgement } from "./text/acknowledgements.js";
-import { bodyOf } from "./text/messages.js";
+import { type Meaning, MeaningSearch } from "./meaning/meaning-search.js";
+import { inOrder, toMemory, toResults, withoutWeak } from "./results.js";
+import { isAcknowledgement } from "./words/acknowledgements.js";
+import { isCertain, type Match } from "./words/match.js";
+import { bodyOf } from "./words/messages.js";
+import { WordIndex } from "./words/word-index.js";
 
 const LEXICAL_MIN_SCORE = 0.285;
 const LOOSE_MIN_SCORE = 0.1;
@@ -20,14 +20,14 @@ const LOOSE_MIN_SCORE = 0.1;
 export class SearchIndex {
   readonly #minScore: number | undefined;
   readonly #privateMemories: boolean;
-  readonly #lexical = new LexicalIndex();
+  readonly #lexical = new WordIndex();
   readonly #marks = new Marks(this.#lexical);
-  readonly #semantic: SemanticSearch | undefined;
+  readonly #semantic: MeaningSearch | undefined;
 
   constructor(store: Store, { embeddings, minScore, privateMemories = false }: LocalAgentLoopOptions) {
     this.#minScore = minScore;
     this.#privateMemories = privateMemories;
-    this.#semantic = embeddings && new SemanticSearch(store, embeddings, minScore);
+    this.#semantic = embeddings && new MeaningSearch(store, embeddings, minScore);
   }
 
   /** Without `memory`, it is removed. */

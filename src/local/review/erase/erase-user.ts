@@ -1,7 +1,7 @@
 import type { Turn } from "../../../loop.js";
 import { eachInSlices } from "../../../support/slices.js";
 import { readAllFrom } from "../../catalogue/feed.js";
-import { vectorKeys } from "../../search/semantic/vector-keys.js";
+import { vectorKeys } from "../../search/meaning/vector-keys.js";
 import { questionKey } from "../../store/keys.js";
 import { followsOf } from "../../store/read-turn.js";
 import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../store/records.js";

@@ -1,4 +1,4 @@
-import { isSameCode, isSameKind } from "../text/codes.js";
+import { isSameCode, isSameKind } from "./codes.js";
 import type { Entry } from "./entry.js";
 
 /** What a code that one memory alone has adds to its score. Memories with the same code share it. */

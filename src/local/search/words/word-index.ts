@@ -1,7 +1,6 @@
 import { lettersOf } from "../../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../../store/records.js";
 import { latestFirst, type Scope } from "../hit.js";
-import { substanceOf, type Terms, termsOf } from "../terms.js";
 import { weighCodes } from "./code-rules.js";
 import { codesOfMemory, type Entry, wordingsOf } from "./entry.js";
 import { keyTerms } from "./key-terms.js";
@@ -10,6 +9,7 @@ import { PackedScorer, pack, termIdsIn } from "./packed.js";
 import { scoreFollowUp, scoreSecondQuestion } from "./parts.js";
 import { type Query, readQuery } from "./query.js";
 import { TermIndex } from "./term-index.js";
+import { substanceOf, type Terms, termsOf } from "./terms.js";
 
 /** How many memories are scored exactly. Among more, more come close by chance. */
 const shortlistSize = (memories: number): number => Math.max(20, Math.round(Math.sqrt(memories) / 4));
@@ -20,7 +20,7 @@ const LONG_QUERY = 120;
 const MAX_PASSAGE_LISTS = 8;
 
 /** TF-IDF cosine in two steps: an inverted index makes a shortlist, and each memory on it is scored exactly. */
-export class LexicalIndex {
+export class WordIndex {
   readonly #index = new TermIndex<Entry>();
   readonly #entries = new Map<string, Entry>();
   readonly toVector = (terms: Terms): Terms => this.#index.toVector(terms);

@@ -1,13 +1,13 @@
 // What review has shown about a model's strengths: how high a right question gets, and how high a wrong one.
 import type { Scale } from "./scale.js";
-import type { SemanticIndex } from "./semantic-index.js";
+import type { VectorIndex } from "./vector-index.js";
 import { dot } from "./vectors.js";
 
 /** Of each kind, the latest. More would add time and little else. */
 const MAX_EXAMPLES = 100;
 const MAX_COMPARED = 16;
 
-export function learnCutOff({ memories, marks }: SemanticIndex, scale: Scale): number {
+export function learnCutOff({ memories, marks }: VectorIndex, scale: Scale): number {
   const strengthOf = (question: Float32Array, stored: Float32Array[]): number[] => {
     const compared = stored.slice(0, MAX_COMPARED);
     const cosines = compared.map((vector) => dot(question, vector));

@@ -1,4 +1,4 @@
-import { substanceOf, type Terms } from "../terms.js";
+import { substanceOf, type Terms } from "./terms.js";
 
 /** Weighs terms by their rarity among the memories, and scales them to length 1. */
 export type ToVector = (terms: Terms) => Terms;

@@ -1,6 +1,6 @@
-import type { Terms } from "../terms.js";
 import { Best } from "./best.js";
 import { Postings } from "./postings.js";
+import type { Terms } from "./terms.js";
 import { toUnit } from "./vectors.js";
 
 /** Added to every term's rarity, so that scores mean much the same with one memory as with thousands. */

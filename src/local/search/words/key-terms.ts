@@ -1,6 +1,7 @@
 // Terms that no text has. They put an item on the shortlist, and count for nothing in a cosine.
-import type { Terms } from "../terms.js";
-import { numberOf } from "../text/codes.js";
+
+import { numberOf } from "./codes.js";
+import type { Terms } from "./terms.js";
 
 /** Few enough to keep the index small, and enough that texts seldom share one. */
 const TEXT_KEYS = 65_521;

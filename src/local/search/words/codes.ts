@@ -1,5 +1,5 @@
 import { foldForSearch } from "../../../support/text/fold-for-search.js";
-import { UNSPACED } from "../terms.js";
+import { UNSPACED } from "./terms.js";
 
 const WORD = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}])+`;
 const TOKENS = new RegExp(String.raw`${WORD}(?:(?:[-‐–_/]|(?<=\d)[.,:](?=\d))${WORD})*`, "gu");

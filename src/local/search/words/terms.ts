@@ -1,5 +1,5 @@
-import { foldForSearch } from "../../support/text/fold-for-search.js";
-import { WORD_WEIGHTS } from "./text/common-words.js";
+import { foldForSearch } from "../../../support/text/fold-for-search.js";
+import { WORD_WEIGHTS } from "./common-words.js";
 
 export type Terms = Map<string, number>;
 

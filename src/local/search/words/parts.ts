@@ -1,7 +1,8 @@
 // A query that holds more than one question. These raise the part score of the matches that answer one of them.
-import { substanceOf, termsOf, wordStartsIn } from "../terms.js";
+
 import { type Match, PART_WEIGHT, scoreOfPart } from "./match.js";
 import { type Query, STANDS_ALONE } from "./query.js";
+import { substanceOf, termsOf, wordStartsIn } from "./terms.js";
 import { cosine, type ToVector, toUnit } from "./vectors.js";
 
 /** A match with a lower score for the whole thread is not considered for its last line. */

@@ -9,7 +9,7 @@ import { laterMarkFirst, type NearMark } from "../marks.js";
 import { learnCutOff } from "./examples.js";
 import { describeFailure, EmbeddingError, Model } from "./model.js";
 import { SAME_VECTOR, type Scale } from "./scale.js";
-import { SemanticIndex } from "./semantic-index.js";
+import { VectorIndex } from "./vector-index.js";
 import { MAX_TEXT } from "./vector-keys.js";
 
 const DEADLINE_MS = 2_000;
@@ -30,9 +30,9 @@ export interface Meaning {
 }
 
 /** Search by meaning, within a deadline. */
-export class SemanticSearch {
+export class MeaningSearch {
   readonly #model: Model;
-  readonly #index: SemanticIndex;
+  readonly #index: VectorIndex;
   readonly #minScore: number | undefined;
   #learned: { cutOff: number; batches: number } | undefined;
   /** One time-out may be that text's fault. A second, on another text, is the model's. */
@@ -42,7 +42,7 @@ export class SemanticSearch {
 
   constructor(store: Store, embedder: Embedder, minScore: number | undefined) {
     this.#model = new Model(embedder);
-    this.#index = new SemanticIndex(store, this.#model);
+    this.#index = new VectorIndex(store, this.#model);
     this.#minScore = minScore;
   }
 

@@ -16,7 +16,7 @@ const RETRY_MS = 15_000;
 const REFUSED_RETRY_MS = 10 * 60_000;
 
 /** The vectors of each memory and mark, made once and kept in the store. */
-export class SemanticIndex {
+export class VectorIndex {
   readonly memories = new VectorSet<StoredMemory>(textsOfMemory);
   readonly marks = new VectorSet<Mark>(textsOfMark);
   /** Undefined until the model has been measured. */

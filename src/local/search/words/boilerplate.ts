@@ -1,7 +1,7 @@
 // Boilerplate of no familiar form, known by where it stands and by two messages having it word for word.
 
 import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
-import { substanceOf, termsOf } from "../terms.js";
+import { substanceOf, termsOf } from "./terms.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
 const MIN_BOILERPLATE = 60;

@@ -2,12 +2,12 @@
 
 import { lettersOf } from "../../../support/text/fold-for-search.js";
 import { splitSentences } from "../../../support/text/sentences.js";
-import { type Terms, termsOf } from "../terms.js";
-import { couldHoldBoilerplate } from "../text/boilerplate.js";
+import { couldHoldBoilerplate } from "./boilerplate.js";
 import { CODE_WEIGHT, isAboutAnotherCode, sharedCodes } from "./code-rules.js";
 import type { Entry, Wording } from "./entry.js";
 import type { Overlap, PackedScorer } from "./packed.js";
 import { compareOwnWords, type OwnWords, type Query } from "./query.js";
+import { type Terms, termsOf } from "./terms.js";
 import { cosine, coverage, type ToVector } from "./vectors.js";
 
 const FACT_WEIGHT = 0.5;

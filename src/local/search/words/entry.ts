@@ -1,8 +1,8 @@
 import { lettersOf } from "../../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../../store/records.js";
-import { leadOf } from "../text/boilerplate.js";
-import { codesOf } from "../text/codes.js";
-import { bodyOf, contextOf } from "../text/messages.js";
+import { leadOf } from "./boilerplate.js";
+import { codesOf } from "./codes.js";
+import { bodyOf, contextOf } from "./messages.js";
 
 /** One way in which a memory's question was put. */
 export interface Wording {

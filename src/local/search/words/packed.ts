@@ -1,7 +1,8 @@
 // A memory's terms in one array, because 100,000 memories as Maps would take gigabytes.
 // Each number is a term's id and 8 bits of weight, and a 0 ends each field.
-import type { Terms } from "../terms.js";
+
 import type { TermIndex } from "./term-index.js";
+import type { Terms } from "./terms.js";
 
 const WEIGHT_STEPS = 30;
 

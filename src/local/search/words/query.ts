@@ -1,10 +1,10 @@
 import { foldForSearch, lettersOf } from "../../../support/text/fold-for-search.js";
 import { splitSentences } from "../../../support/text/sentences.js";
-import { substanceOf, type Terms, termsOf } from "../terms.js";
-import { isAcknowledgement } from "../text/acknowledgements.js";
-import { comparableSentences, couldHoldBoilerplate, withoutSharedBoilerplate } from "../text/boilerplate.js";
-import { codesOf, plainNumbersOf } from "../text/codes.js";
-import { bodyOf, contextOf } from "../text/messages.js";
+import { isAcknowledgement } from "./acknowledgements.js";
+import { comparableSentences, couldHoldBoilerplate, withoutSharedBoilerplate } from "./boilerplate.js";
+import { codesOf, plainNumbersOf } from "./codes.js";
+import { bodyOf, contextOf } from "./messages.js";
+import { substanceOf, type Terms, termsOf } from "./terms.js";
 import { cosine, type ToVector } from "./vectors.js";
 
 /** A sentence with less substance, such as "How are you?", asks nothing by itself. */
