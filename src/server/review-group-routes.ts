@@ -49,6 +49,7 @@ const offersSchema = z.strictObject({
 const verdictSchema = z.looseObject({
   turn_ids: z.array(text, "must be a list of ids"),
   seen: z.record(text, text, "must map ids to versions").optional(),
+  passed: idsSchema(1_000).default([]),
   overrule: z.boolean("must be true or false").optional(),
 });
 
@@ -56,7 +57,7 @@ export function groupRoutes(engine: Engine): Hono<Served> {
   const { review, lookup } = engine;
   const queue = new Queue(engine);
 
-  const toShown = (turn: StoredTurn): ShownTurn => ({
+  const toShown = <Turn extends StoredTurn>(turn: Turn): Turn & ShownTurn => ({
     ...turn,
     version: versionOf(turn),
     follows: followsOf(turn),
@@ -67,7 +68,8 @@ export function groupRoutes(engine: Engine): Hono<Served> {
     const { turn_id, signals, tags, count, version, follows, isCovered } = toShown(turn);
     const [question, agent_response] = [
       shorten(turn.question, MAX_LINE),
-      turn.agent_response.slice(0, MAX_LINE),
+      // A complaint's answer comes first.
+      (turn.answers?.[0] ?? turn).agent_response.slice(0, MAX_LINE),
     ];
     return { turn_id, question, agent_response, signals, tags, count, version, follows, isCovered };
   }
@@ -113,13 +115,13 @@ export function groupRoutes(engine: Engine): Hono<Served> {
     const memory = await requireShown(engine, memory_id);
     const turns = await queue.offers(memory, ticks, desk);
     const ticked = (await lookup.turns(ticks.ticked)).filter(({ status }) => status === "pending");
-    return { memory, turns: turns.map(toLine), ticked: ticked.map(toLine) };
+    return { memory, turns: turns.map(toShown), ticked: ticked.map(toShown) };
   }
 
   /** `Review` checks the rest of the body. */
   const verdicts: Record<
     string,
-    (ids: string[], acting: Acting, rest: Record<string, unknown>) => Promise<object>
+    (ids: string[], acting: Acting, rest: Record<string, unknown>) => Promise<{ memory_id?: string | null }>
   > = {
     correct: (ids, acting, rest) => review.correct(ids, rest as unknown as Correction, acting),
     attach: (ids, acting, { memory_id }) => review.attach(ids, memory_id as string, acting),
@@ -138,13 +140,18 @@ export function groupRoutes(engine: Engine): Hono<Served> {
     });
   for (const [name, judge] of Object.entries(verdicts)) {
     routes.post(`/${name}`, async (context) => {
-      const { turn_ids, seen, overrule, ...rest } = parseInput(verdictSchema, await readBody(context));
+      const { turn_ids, seen, passed, overrule, ...rest } = parseInput(
+        verdictSchema,
+        await readBody(context),
+      );
       const acting = {
         ...byCaller(context),
         seen: seen && (await pastAttachments(lookup, seen, rest.memory_id ?? rest.replaces)),
         overrule: overrule && name === "correct",
       };
-      return context.json(await judge(turn_ids, acting, rest));
+      const change = await judge(turn_ids, acting, rest);
+      if (change.memory_id) queue.passOver(change.memory_id, passed);
+      return context.json(change);
     });
   }
   return routes;

@@ -1,5 +1,5 @@
 // What the review routes and the review page say to each other.
-import type { GroupCounts, ListedGroup } from "../local/queue/queue.js";
+import type { GroupCounts, ListedGroup, Relation } from "../local/queue/queue.js";
 import type { Change, Standing, StoredMemory, StoredTurn, Traffic } from "../local/store/records.js";
 
 export type { Suggestion, Suggestions } from "../local/queue/suggestions.js";
@@ -40,9 +40,11 @@ export interface GroupPage extends GroupCounts {
   openStatus?: StoredTurn["status"];
 }
 
+export type GroupTurn = ShownTurn & Relation;
+
 export interface OpenGroup {
-  /** Empty when none of the groups asked for is pending. */
-  turns: ShownTurn[];
+  /** The first, then the others likest first. Empty when none of the groups asked for is pending. */
+  turns: GroupTurn[];
   takenBy?: string;
   /** The first turn's session, oldest first. */
   conversation: Array<{ turn_id: string; question: string; agent_response: string }>;
@@ -51,9 +53,9 @@ export interface OpenGroup {
 
 export interface Offers {
   memory: StoredMemory;
-  turns: TurnLine[];
+  turns: ShownTurn[];
   /** The ticked turns that are still pending, as they are now. */
-  ticked: TurnLine[];
+  ticked: ShownTurn[];
 }
 
 export type ShownMemory = StoredMemory & Standing;

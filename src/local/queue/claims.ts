@@ -27,9 +27,11 @@ export class Claims {
     if (!latest && openId) this.claim({ ...desk, askedAt: 0 }, [openId]);
   }
 
-  /** By turn id, who else has it open. */
-  ofOthers({ id }: Desk): Map<string, string> {
-    const others = [...this.#byDesk.values()].filter(({ desk }) => desk.id !== id);
+  /** By turn id, who else has it open. A page under the caller's own name is one that they have just left. */
+  ofOthers({ id, reviewer }: Desk): Map<string, string> {
+    const isOwn = (desk: Desk): boolean =>
+      desk.id === id || (reviewer !== undefined && desk.reviewer === reviewer);
+    const others = [...this.#byDesk.values()].filter(({ desk }) => !isOwn(desk));
     return new Map(
       others.flatMap(({ desk, turnIds }) =>
         turnIds.map((turnId) => [turnId, desk.reviewer ?? "A colleague"]),

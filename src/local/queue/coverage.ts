@@ -1,93 +1,125 @@
 import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
+import { taughtAt, writtenAt } from "../store/memory-times.js";
 import type { MemoryRecord } from "../store/records.js";
-import type { FactTimes } from "./fact-times.js";
-import { asUser, questionsOf } from "./questions.js";
+import { FULL } from "./likeness.js";
+import { asUser, isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
+import { type Compared, isSameQuestion, SAME_QUESTION } from "./same-question.js";
+import type { Vectors } from "./vectors.js";
 import type { Entry, QueueWindow } from "./window.js";
 
-/** A turn that shares less than this with a changed memory is not searched again for its sake. */
-const MIN_CLOSENESS = 0.15;
 /** After an import, searching every turn again is cheaper than finding out which need it. */
-const MAX_CHANGES_TRACED = 20;
-
-/** With very many memories the searches add up, so a page does not wait for all. Its next polls do the rest. */
-const PATIENCE_MS = 1_000;
+const MAX_TEXTS_TRACED = 200;
 
 interface Finding {
-  /** What the turn's question finds first. */
   memory?: MemoryRecord;
-  isCovered: boolean;
+  /** It holds while these of the turn's stay the same. */
+  updated_at: number;
+  vector?: Float32Array;
 }
 
-/** Knows which turns a newer memory would answer. Its searches are lexical, since there may be thousands. */
+/**
+ * Knows which turns a newer memory would answer: the turn finds it first, and asks very likely the same as one of
+ * its questions. Search alone would not do, since with few memories it returns one for any question on their subject.
+ */
 export class Coverage {
   readonly #engine: Engine;
   readonly #window: QueueWindow;
-  readonly #factTimes: FactTimes;
+  readonly #vectors: Vectors;
   readonly #seen = new WeakSet<MemoryRecord>();
-  #findings = new WeakMap<Entry, Finding>();
+  readonly #findings = new WeakMap<Entry, Finding>();
+  readonly #outdated = new WeakSet<Entry>();
+  #memories: ReadonlyMap<string, MemoryRecord> = new Map();
   #version = "";
   /** No turn that was logged after this can have a newer memory. */
   #latestChange = 0;
 
-  constructor(engine: Engine, window: QueueWindow, factTimes: FactTimes) {
+  constructor(engine: Engine, window: QueueWindow, vectors: Vectors) {
     this.#engine = engine;
     this.#window = window;
-    this.#factTimes = factTimes;
+    this.#vectors = vectors;
   }
 
-  /** The ids of the covered turns in the window. One call at a time. */
-  async update({ isThorough }: { isThorough: boolean }): Promise<Set<string>> {
+  /** The id of the newer memory that answers it, as far as `update` has come. */
+  of(entry: Entry | undefined): string | undefined {
+    const memory = entry && this.#findings.get(entry)?.memory;
+    return memory && this.#memories.has(memory.id) && isLive(memory) ? memory.id : undefined;
+  }
+
+  /** One call at a time. */
+  async update(): Promise<void> {
     const { memories, version } = await this.#engine.lookup.indexed();
-    if (version !== this.#version) await this.#forgetOutdated(memories);
+    this.#memories = memories;
+    if (version !== this.#version) await this.#outdate();
     this.#version = version;
 
-    const deadline = isThorough ? Infinity : performance.now() + PATIENCE_MS;
-    const entries = [...this.#window.entries.values()];
-    const found = new Map<Entry, MemoryRecord | undefined>();
-    await eachInSlices(entries, (entry) => {
-      if (this.#findings.has(entry) || entry.updated_at > this.#latestChange || performance.now() > deadline)
-        return;
-      const [hit] = this.#engine.searchLexically(asUser(this.#engine, entry.user_id, entry.wording, 1));
-      found.set(entry, hit && memories.get(hit.id));
+    const { pending, table } = this.#window;
+    const found = new Map<MemoryRecord, Array<[Entry, Compared]>>();
+    await eachInSlices(pending.values(), (entry) => {
+      if (table !== this.#window.table) return;
+      const asked = { ...table.profileAt(entry.slot), text: entry.text };
+      const known = this.#findings.get(entry);
+      const holds = known?.updated_at === entry.updated_at && known.vector === asked.vector;
+      if (!this.#outdated.delete(entry) && holds) return;
+      const memory = entry.updated_at > this.#latestChange ? undefined : this.#firstFound(entry);
+      if (memory) found.set(memory, [...(found.get(memory) ?? []), [entry, asked]]);
+      else this.#note(entry, asked);
     });
-    for (const [entry, memory] of found)
-      this.#findings.set(entry, { memory, isCovered: !!memory && (await this.#isNewTo(entry, memory)) });
-    return new Set(entries.filter((entry) => this.#isCovered(entry)).map(({ id }) => id));
+    for (const [memory, turns] of found) {
+      const questions = await this.#questionsOf(memory);
+      await eachInSlices(turns, ([entry, asked]) => {
+        // A memory that was in the prompt is new only by its fact. Any other may be new by a wording too.
+        const since = (taught: string): string =>
+          entry.memory_ids.includes(memory.id) ? writtenAt(memory) : taught;
+        const isCovered = questions.some(
+          (question) =>
+            Date.parse(since(question.taught)) >= entry.updated_at && isSameQuestion(asked, question),
+        );
+        this.#note(entry, asked, isCovered ? memory : undefined);
+      });
+    }
   }
 
-  #isCovered(entry: Entry): boolean {
-    const { memory, isCovered = false } = this.#findings.get(entry) ?? {};
-    return isCovered && !(memory?.expires_at && Date.parse(memory.expires_at) <= Date.now());
+  #note(entry: Entry, { vector }: Compared, memory?: MemoryRecord): void {
+    this.#findings.set(entry, { memory, vector, updated_at: entry.updated_at });
   }
 
-  /** A memory that was in the prompt is new only by its fact. Any other may be new by a wording too. */
-  async #isNewTo({ memory_ids, updated_at }: Entry, memory: MemoryRecord): Promise<boolean> {
-    if (memory_ids.includes(memory.id)) return this.#factTimes.hasChangedSince(memory, updated_at);
-    return Date.parse(memory.updated_at) >= updated_at;
+  #firstFound(entry: Entry): MemoryRecord | undefined {
+    const request = asUser(this.#engine, entry.user_id, entry.wording, 3);
+    return this.#engine
+      .searchLexically(request)
+      .flatMap(({ id }) => this.#memories.get(id) ?? [])
+      .find((memory) => isFor(this.#engine, memory, entry) && sharesContext(memory, entry));
   }
 
-  async #forgetOutdated(memories: ReadonlyMap<string, MemoryRecord>): Promise<void> {
-    const changed: MemoryRecord[] = [];
-    await eachInSlices(memories.values(), (memory) => {
+  async #questionsOf(memory: MemoryRecord): Promise<Array<Compared & { taught: string }>> {
+    const questions = questionsOf(memory).map((text) => ({
+      text: textToCompare(text),
+      taught: taughtAt(memory, text),
+    }));
+    await this.#vectors.make(questions.map(({ text }) => text));
+    return questions.map((question) => ({ ...question, ...this.#window.profileOf(question.text) }));
+  }
+
+  /** A change can take its memory from any turn that has one, and give one only to a turn with the same question. */
+  async #outdate(): Promise<void> {
+    const texts: string[] = [];
+    await eachInSlices(this.#memories.values(), (memory) => {
       if (this.#seen.has(memory)) return;
       this.#seen.add(memory);
-      changed.push(memory);
+      texts.push(...questionsOf(memory));
       this.#latestChange = Math.max(this.#latestChange, Date.parse(memory.updated_at));
     });
-    if (changed.length > MAX_CHANGES_TRACED) {
-      this.#findings = new WeakMap();
-      return;
-    }
-    const texts = changed.flatMap((memory) => [memory.fact, ...questionsOf(memory)]);
-    const closeness = await this.#window.closenessTo(await this.#window.vectorsOf(texts));
-    for (const entry of this.#window.entries.values()) {
-      const memory = this.#findings.get(entry)?.memory;
-      // With no memory changed, it may have been a mark, which can silence any.
-      const mayLoseMemory = memory && (changed.length === 0 || memories.get(memory.id) !== memory);
-      // A follow-up is searched with its earlier questions, which its vector leaves out.
-      const mayGainMemory = entry.context !== "" || (closeness[entry.slot] as number) >= MIN_CLOSENESS;
-      if (mayLoseMemory || mayGainMemory) this.#findings.delete(entry);
+    const traced = texts.length > MAX_TEXTS_TRACED ? [] : texts.map(textToCompare);
+    await this.#vectors.make(traced);
+    const rows: Uint8ClampedArray[] = [];
+    await eachInSlices(traced, (text) => rows.push(this.#window.table.compare(this.#window.profileOf(text))));
+    for (const entry of this.#window.pending.values()) {
+      const isNear = rows.some((row) => (row[entry.slot] ?? FULL) + 1 >= SAME_QUESTION * FULL);
+      if (isNear || traced.length === 0 || this.#findings.get(entry)?.memory) this.#outdated.add(entry);
     }
   }
 }
+
+export const isLive = ({ expires_at }: MemoryRecord): boolean =>
+  !expires_at || Date.parse(expires_at) > Date.now();

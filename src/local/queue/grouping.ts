@@ -1,43 +1,44 @@
 // Average-linkage clustering: two groups join when each is the other's nearest, and they are alike enough.
-
 import { eachInSlices } from "../../support/slices.js";
-import type { Terms } from "../search/words/terms.js";
-import { type Likeness, sumOf } from "./likeness.js";
+import { FULL, type LikenessTable } from "./likeness.js";
 
-/** The mean cosine between two groups' turns at which they are taken for one subject. */
-const MIN_LIKENESS = 0.525;
+/** The mean likeness between two groups' turns at which they are taken for one subject. */
+const MIN_LIKENESS = 0.575;
 /** More than a reviewer would read before a verdict. */
 export const MAX_GROUP = 50;
 
 export interface Member {
-  vector: Terms;
   slot: number;
-  group: Group;
-}
-
-export interface Group {
-  /** Only groups of the same kind can join. */
+  /** Only turns of one kind are grouped. */
   kind: string;
-  members: Set<Member>;
+  /** The same list for all of its members. */
+  group: Member[];
 }
 
-/** Joins the `added` groups with each other and with the rest of `all`. A group that was taken in is left empty. */
-export function joinAlike(added: Group[], all: Iterable<Member>, likeness: Likeness): Promise<void> {
-  const bySlot = new Map([...all].map((member) => [member.slot, member]));
-  return eachInSlices(
-    joinInSteps([...added], (group) => nearestTo(group, bySlot, likeness)),
-    () => {},
+/** Takes each of `moved` out of its group, and joins them with each other and the rest. `all` is by slot. */
+export function regroup(moved: Member[], all: Member[], table: LikenessTable): Promise<void> {
+  for (const member of moved) {
+    member.group.splice(member.group.indexOf(member), 1);
+    member.group = [member];
+  }
+  const sums = new Uint16Array(table.size);
+  const steps = joinInSteps(
+    moved.map(({ group }) => group),
+    (group) => nearestTo(group, all, sumRows(group, table, sums)),
   );
+  return eachInSlices(steps, () => {});
 }
 
 /** Follows each group to its nearest until the path turns back, which marks a pair to join. */
-function* joinInSteps(unsettled: Group[], findNearest: (group: Group) => Group | undefined): Generator<void> {
-  let path: Group[] = [];
+function* joinInSteps(
+  unsettled: Member[][],
+  findNearest: (group: Member[]) => Member[] | undefined,
+): Generator<void> {
+  let path: Member[][] = [];
   for (let group = unsettled.pop(); group; group = path.pop() ?? unsettled.pop()) {
-    const nearest = group.members.size > 0 ? findNearest(group) : undefined;
+    const nearest = group.length > 0 ? findNearest(group) : undefined;
     if (nearest && path.includes(nearest)) {
-      for (const member of nearest.members) group.members.add(Object.assign(member, { group }));
-      nearest.members.clear();
+      for (const member of nearest.splice(0)) group.push(Object.assign(member, { group }));
       path = path.filter((earlier) => earlier !== nearest);
       unsettled.push(group);
     } else if (nearest) {
@@ -47,20 +48,25 @@ function* joinInSteps(unsettled: Group[], findNearest: (group: Group) => Group |
   }
 }
 
-function nearestTo(group: Group, bySlot: Map<number, Member>, likeness: Likeness): Group | undefined {
-  const { size } = group.members;
-  const products = likeness.compare(sumOf([...group.members].map(({ vector }) => vector)));
-  let nearest: Group | undefined;
-  let best = MIN_LIKENESS * size;
-  for (let slot = 0; slot < products.length; slot++) {
+function sumRows(group: Member[], table: LikenessTable, sums: Uint16Array): Uint16Array {
+  sums.fill(0);
+  for (const member of group) {
+    const row = table.row(member.slot);
+    for (let slot = 0; slot < row.length; slot++) (sums[slot] as number) += row[slot] as number;
+  }
+  return sums;
+}
+
+function nearestTo(group: Member[], all: Member[], sums: Uint16Array): Member[] | undefined {
+  let nearest: Member[] | undefined;
+  let best = MIN_LIKENESS * FULL * group.length;
+  for (let slot = 0; slot < sums.length; slot++) {
     // A group's mean can beat the best only if one of its members does.
-    if ((products[slot] as number) <= best) continue;
-    const other = bySlot.get(slot)?.group;
-    if (!other || other === group || other.kind !== group.kind || size + other.members.size > MAX_GROUP)
-      continue;
-    let sum = 0;
-    for (const member of other.members) sum += products[member.slot] as number;
-    if (sum / other.members.size > best) [nearest, best] = [other, sum / other.members.size];
+    if ((sums[slot] as number) <= best) continue;
+    const { group: other, kind } = all[slot] as Member;
+    if (other === group || kind !== group[0]?.kind || group.length + other.length > MAX_GROUP) continue;
+    const mean = other.reduce((sum, member) => sum + (sums[member.slot] as number), 0) / other.length;
+    if (mean > best) [nearest, best] = [other, mean];
   }
   return nearest;
 }

@@ -1,68 +1,113 @@
-import { bodyOf } from "../search/words/messages.js";
-import { type Terms, termsOf } from "../search/words/terms.js";
-import { toUnit } from "../search/words/vectors.js";
+// How alike two questions are, from 0 to 1. Words alone are put on the scale of meaning, so one set of bounds serves both.
+import { blend, dot, type Terms, termsOf, toUnit } from "../search/likeness.js";
 
+/** The likeness that goes with a lexical cosine, where there is no vector. */
+const BY_WORDS = { base: 0.26, slope: 0.6 };
 /** Added to every term's rarity, so that one typing error does not outweigh the subject. */
 const BASE_RARITY = 3;
 /** A term that nearly every turn holds says nothing, but that takes about this many turns to tell. */
 const TURNS_TO_TELL = 10;
 /** Common words weigh less than this. They hardly move a cosine, and have the longest lists to go through. */
 const MIN_WEIGHT = 0.03;
-const MAX_COMPARED = 400;
+/** A likeness is kept in one byte. */
+export const FULL = 255;
 
-/** Of a long paste, both ends count: its question is at one of them. */
-export function termsToCompare(text: string): Terms {
-  const body = bodyOf(text);
-  const half = MAX_COMPARED / 2;
-  return termsOf(body.length > MAX_COMPARED ? `${body.slice(0, half)} ${body.slice(-half)}` : body);
+/** A text as it is compared. */
+export interface Profile {
+  terms: Terms;
+  vector?: Float32Array;
 }
 
-export function sumOf(vectors: Terms[]): Terms {
-  const sum: Terms = new Map();
-  for (const vector of vectors)
-    for (const [term, weight] of vector) sum.set(term, (sum.get(term) ?? 0) + weight);
+export function likeness(first: Profile, second: Profile, words = cosine(first.terms, second.terms)): number {
+  if (!first.vector || first.vector.length !== second.vector?.length)
+    return BY_WORDS.base + BY_WORDS.slope * words;
+  return blend(dot(first.vector, second.vector), words);
+}
+
+function cosine(first: Terms, second: Terms): number {
+  let sum = 0;
+  for (const [term, weight] of first) sum += weight * (second.get(term) ?? 0);
   return sum;
 }
 
-/** Compares one text with all the turns at once. It only grows, so its owner starts a new one now and then. */
-export class Likeness {
-  size = 0;
+/** The likeness of each pair of turns, by slot. It only grows, so its owner starts a new one when it is full. */
+export class LikenessTable {
+  readonly capacity: number;
+  readonly #profiles: Profile[] = [];
+  readonly #pairs: Uint8ClampedArray;
   readonly #holders = new Map<string, number>();
   readonly #postings = new Map<string, { slots: number[]; weights: number[] }>();
   #counted = 0;
 
-  /** Rarity goes by the texts counted so far, so count a whole batch before adding any of it. */
-  count(terms: Terms): void {
+  constructor(capacity: number) {
+    this.capacity = capacity;
+    this.#pairs = new Uint8ClampedArray(capacity ** 2);
+  }
+
+  get size(): number {
+    return this.#profiles.length;
+  }
+
+  /** Rarity goes by the texts counted so far, so count a whole batch before weighing any of it. */
+  count(text: string): Terms {
+    const terms = termsOf(text);
     this.#counted += 1;
     for (const term of terms.keys()) this.#holders.set(term, (this.#holders.get(term) ?? 0) + 1);
+    return terms;
   }
 
-  toVector(terms: Terms): Terms {
-    const vector = toUnit(new Map([...terms].map(([term, weight]) => [term, weight * this.#rarityOf(term)])));
-    for (const [term, weight] of vector) if (weight < MIN_WEIGHT) vector.delete(term);
-    return vector;
+  weigh(terms: Terms): Terms {
+    const unit = toUnit(new Map([...terms].map(([term, weight]) => [term, weight * this.#rarityOf(term)])));
+    for (const [term, weight] of unit) if (weight < MIN_WEIGHT) unit.delete(term);
+    return unit;
   }
 
-  /** Returns the vector's slot in what `compare` gives. */
-  add(vector: Terms): number {
-    for (const [term, weight] of vector) {
+  /** Returns its slot. */
+  add(terms: Terms): number {
+    const slot = this.#profiles.push({ terms }) - 1;
+    for (const [term, weight] of terms) {
       const postings = this.#postings.get(term) ?? { slots: [], weights: [] };
-      postings.slots.push(this.size);
+      postings.slots.push(slot);
       postings.weights.push(weight);
       this.#postings.set(term, postings);
     }
-    return this.size++;
+    this.#fill(slot);
+    return slot;
   }
 
-  /** The dot product with each added vector, by slot. */
-  compare(vector: Terms): Float32Array {
-    const products = new Float32Array(this.size);
-    for (const [term, weight] of vector) {
+  setVector(slot: number, vector: Float32Array): void {
+    this.#profiles[slot] = { ...this.profileAt(slot), vector };
+    this.#fill(slot);
+  }
+
+  profileAt(slot: number): Profile {
+    return this.#profiles[slot] as Profile;
+  }
+
+  /** One turn's likeness to each, out of `FULL`. */
+  row(slot: number): Uint8ClampedArray {
+    return this.#pairs.subarray(slot * this.capacity, slot * this.capacity + this.size);
+  }
+
+  /** The same for any text. */
+  compare(profile: Profile): Uint8ClampedArray {
+    const words = new Float32Array(this.size);
+    for (const [term, weight] of profile.terms) {
       const { slots = [], weights = [] } = this.#postings.get(term) ?? {};
       for (let index = 0; index < slots.length; index++)
-        (products[slots[index] as number] as number) += weight * (weights[index] as number);
+        (words[slots[index] as number] as number) += weight * (weights[index] as number);
     }
-    return products;
+    const row = new Uint8ClampedArray(this.size);
+    for (let slot = 0; slot < row.length; slot++)
+      row[slot] = FULL * likeness(profile, this.profileAt(slot), words[slot]);
+    return row;
+  }
+
+  #fill(slot: number): void {
+    const row = this.compare(this.profileAt(slot));
+    this.#pairs.set(row, slot * this.capacity);
+    for (let other = 0; other < row.length; other++)
+      this.#pairs[other * this.capacity + slot] = row[other] as number;
   }
 
   #rarityOf(term: string): number {

@@ -3,7 +3,8 @@ import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
 import { questionKey } from "../store/keys.js";
 import type { MemoryRecord } from "../store/records.js";
-import { asUser } from "./questions.js";
+import { isLive } from "./coverage.js";
+import { asUser } from "./question.js";
 
 /** How many of the most recently changed memories are compared with all the others. */
 const MAX_COMPARED = 1_000;
@@ -58,5 +59,3 @@ export class LookAlikes {
     });
   }
 }
-
-const isLive = ({ expires_at }: MemoryRecord): boolean => !expires_at || Date.parse(expires_at) > Date.now();

@@ -1,14 +1,11 @@
-// Which pending turns a memory may answer too. Likeness is right about six times in ten, so these are only offered.
+// Which pending turns a memory may answer too. These are less sure than ticks, so they are only offered.
+import { eachInSlices } from "../../support/slices.js";
+import { FULL } from "./likeness.js";
+import type { Entry, QueueWindow } from "./window.js";
 
-import { toUnit } from "../search/words/vectors.js";
-import type { StoredMemory } from "../store/records.js";
-import { sumOf } from "./likeness.js";
-import { questionsOf } from "./questions.js";
-import { contextOf, type Entry, type QueueWindow } from "./window.js";
-
-const MIN_SCORE = 0.22;
+const MIN_SCORE = 0.4;
 /** How much of a score comes from the subject as a whole. The rest comes from the closest single question. */
-const SUBJECT_SHARE = 0.6;
+const SUBJECT_SHARE = 0.5;
 /** How much it counts against a turn to be closer to one that was passed over than to any that fits. */
 const PASSED_WEIGHT = 0.5;
 
@@ -19,30 +16,27 @@ export interface Ticks {
   passed: string[];
 }
 
-/** Best first, without the turns in `ticks`. */
-export async function rankOffers(window: QueueWindow, memory: StoredMemory, ticks: Ticks): Promise<Entry[]> {
-  const entriesOf = (ids: string[]): Entry[] => ids.flatMap((id) => window.entries.get(id) ?? []);
-  const fitting = [
-    ...(await window.vectorsOf(questionsOf(memory))),
-    ...entriesOf(ticks.ticked).map(({ vector }) => vector),
-  ];
-  const toSubject = window.likeness.compare(
-    toUnit(sumOf([...fitting, ...(await window.vectorsOf([memory.fact]))])),
-  );
-  const toFitting = await window.closenessTo(fitting);
-  const toPassed = await window.closenessTo(entriesOf(ticks.passed).map(({ vector }) => vector));
+/** Best first, without the turns in `ticks`. `texts` are the memory's. */
+export async function rankOffers(
+  window: QueueWindow,
+  texts: string[],
+  { ticked, passed }: Ticks,
+): Promise<Entry[]> {
+  const { pending, table } = window;
+  const rowsOf = (ids: string[]): Uint8ClampedArray[] =>
+    ids.flatMap((id) => pending.get(id) ?? []).map(({ slot }) => table.row(slot));
+  const [fitting, unfitting] = [rowsOf(ticked), rowsOf(passed)];
+  await eachInSlices(texts, (text) => fitting.push(table.compare(window.profileOf(text))));
 
-  function scoreOf({ slot }: Entry): number {
-    const [subject = 0, closest = 0, passed = 0] = [toSubject[slot], toFitting[slot], toPassed[slot]];
-    const doubt = PASSED_WEIGHT * Math.max(0, passed - closest);
-    return SUBJECT_SHARE * subject + (1 - SUBJECT_SHARE) * closest - doubt;
-  }
-  const seen = new Set([...ticks.ticked, ...ticks.passed]);
-  const contexts = ["", contextOf(memory.follows)];
-  return [...window.entries.values()]
-    .filter(({ id, context }) => !seen.has(id) && contexts.includes(context))
-    .map((entry) => ({ entry, score: scoreOf(entry) }))
-    .filter(({ score }) => score >= MIN_SCORE)
-    .sort((first, second) => second.score - first.score)
-    .map(({ entry }) => entry);
+  const seen = new Set([...ticked, ...passed]);
+  const scored: Array<{ entry: Entry; score: number }> = [];
+  await eachInSlices(pending.values(), (entry) => {
+    const fits = fitting.map((row) => (row[entry.slot] as number) / FULL);
+    const closest = Math.max(...fits);
+    const subject = fits.reduce((sum, fit) => sum + fit, 0) / fits.length;
+    const doubt = Math.max(0, ...unfitting.map((row) => (row[entry.slot] as number) / FULL - closest));
+    const score = SUBJECT_SHARE * subject + (1 - SUBJECT_SHARE) * closest - PASSED_WEIGHT * doubt;
+    if (score >= MIN_SCORE && !seen.has(entry.id)) scored.push({ entry, score });
+  });
+  return scored.sort((first, second) => second.score - first.score).map(({ entry }) => entry);
 }

@@ -1,27 +1,38 @@
-import { oneAtATime } from "../../support/one-at-a-time.js";
+import { LRUCache } from "lru-cache";
 import { page } from "../../support/paging.js";
-import { breathe } from "../../support/slices.js";
+import { within } from "../../support/wait.js";
 import type { TurnFilter } from "../arguments.js";
 import type { Engine } from "../engine.js";
 import { notFound } from "../store/errors.js";
 import type { StoredMemory, StoredTurn } from "../store/records.js";
+import { Background } from "./background.js";
 import { Claims, type Desk } from "./claims.js";
 import { Coverage } from "./coverage.js";
-import { FactTimes } from "./fact-times.js";
 import { rankOffers, type Ticks } from "./offers.js";
-import { type RankedGroup, rankGroups } from "./rank-groups.js";
+import { isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
+import { ledIds, rankGroups } from "./rank-groups.js";
+import { type Relation, relate } from "./same-question.js";
 import { type Draft, type Suggestions, suggest } from "./suggestions.js";
+import { Vectors } from "./vectors.js";
 import { QueueWindow, WINDOW_SIZE } from "./window.js";
 
+export type { Relation };
+
 const OFFERS_AT_ONCE = 10;
+/** How long a request waits for vectors and flags. The page's next polls bring the rest. */
+const PATIENCE_MS = 100;
 
 export interface GroupFilter extends TurnFilter {
   /** Only turns that a newer memory would answer. */
   covered?: boolean;
 }
 
-export interface ListedGroup extends Pick<RankedGroup, "ids" | "repeats" | "isDespiteMemory"> {
+export interface ListedGroup {
+  ids: string[];
   first: StoredTurn;
+  repeats: number;
+  /** One of its turns drew a complaint although a memory was in the prompt. */
+  isDespiteMemory: boolean;
   /** A newer memory would answer its first turn, or half of them. */
   isCovered: boolean;
   /** Who else has it open. */
@@ -36,29 +47,37 @@ export interface GroupCounts {
   groupCount: number;
   /** Turns in the window that a newer memory would answer. */
   covered: number;
+  /** False while vectors or flags are being made, which may still change the groups. */
+  isSettled: boolean;
 }
 
 export interface OpenedGroup {
-  turns: StoredTurn[];
+  turns: Array<StoredTurn & Relation>;
   takenBy?: string;
 }
 
 /** The queue as reviewers work through it. It only advises: every verdict goes through `Review`. */
 export class Queue {
   readonly #engine: Engine;
+  readonly #vectors: Vectors;
   readonly #window: QueueWindow;
-  readonly #factTimes: FactTimes;
   readonly #coverage: Coverage;
+  readonly #background: Background;
   readonly #claims = new Claims();
-  /** The window is updated in slices, and must not be read between them. */
-  readonly #inTurn = oneAtATime();
-  #covered = new Set<string>();
+  /** A memory's id and a turn's, where a reviewer left the turn unticked. */
+  readonly #passed = new LRUCache<string, true>({ max: 20_000 });
 
   constructor(engine: Engine) {
     this.#engine = engine;
-    this.#window = new QueueWindow(engine.lookup);
-    this.#factTimes = new FactTimes(engine.lookup);
-    this.#coverage = new Coverage(engine, this.#window, this.#factTimes);
+    this.#vectors = new Vectors(engine);
+    this.#window = new QueueWindow(engine.lookup, this.#vectors);
+    this.#coverage = new Coverage(engine, this.#window, this.#vectors);
+    this.#background = new Background(this.#window, this.#coverage);
+  }
+
+  /** Brings the groups up to date ahead of the next page, once no more calls have come for a moment. */
+  prepare(): void {
+    this.#background.startWhenQuiet();
   }
 
   async list(
@@ -67,87 +86,109 @@ export class Queue {
     openId?: string,
   ): Promise<GroupCounts & { groups: ListedGroup[] }> {
     this.#claims.renew(desk, openId);
-    const { groups, ...counts } = await this.#rank(filter);
-    const shown = page(groups, filter);
-    const firsts = await this.#engine.lookup.turns(shown.map(({ id }) => id));
+    const { groups, ...counts } = await this.#page(filter);
+    const firsts = await this.#engine.lookup.turns(groups.flatMap(({ ids }) => ids.slice(0, 1)));
     const taken = this.#claims.ofOthers(desk);
-    const listed = shown.flatMap(({ id, ids, repeats, isDespiteMemory }) => {
-      const first = firsts.find(({ turn_id }) => turn_id === id);
-      const isCovered =
-        this.isCovered(id) || 2 * ids.filter((member) => this.isCovered(member)).length >= ids.length;
-      return first ? { first, ids, repeats, isDespiteMemory, isCovered, takenBy: holderOf(ids, taken) } : [];
+    const listed = groups.flatMap((group) => {
+      const { ids } = group;
+      const first = firsts.find(({ turn_id }) => turn_id === ids[0]);
+      const covered = ids.filter((id) => this.isCovered(id));
+      const isCovered = covered[0] === ids[0] || 2 * covered.length >= ids.length;
+      return first ? { ...group, first, isCovered, takenBy: holderOf(ids, taken) } : [];
     });
     return { ...counts, groups: listed };
   }
 
-  /** As of the latest `list`. */
   isCovered(turnId: string): boolean {
-    return this.#covered.has(turnId);
+    const memoryId = this.#coverage.of(this.#window.pending.get(turnId));
+    return memoryId !== undefined && !this.#passed.has(`${memoryId} ${turnId}`);
   }
 
   /** Opens the first of these groups that is still pending and that no colleague has open, else the first pending. */
   async openFirstFree(groups: string[][], desk: Desk): Promise<OpenedGroup> {
-    let fallback: OpenedGroup = { turns: [] };
+    let fallback: StoredTurn[] = [];
     for (const ids of groups) {
       const turns = (await this.#engine.lookup.turns(ids)).filter(isPending);
       // Nothing is awaited between this look and the claim, so two who ask at once get different groups.
-      const takenBy = holderOf(idsOf(turns), this.#claims.ofOthers(desk));
-      if (turns.length > 0 && !takenBy) return this.#open({ turns }, desk);
-      if (fallback.turns.length === 0) fallback = { turns, takenBy };
+      if (turns.length > 0 && !holderOf(idsOf(turns), this.#claims.ofOthers(desk)))
+        return this.#open(turns, desk);
+      if (fallback.length === 0) fallback = turns;
     }
     return this.#open(fallback, desk);
   }
 
   /** Reads a group again. Its first turn stays even if it is resolved, since a correction may be half written. */
   async reopen(ids: string[], desk: Desk): Promise<OpenedGroup> {
-    const turns = (await this.#engine.lookup.turns(ids)).filter(
-      (turn, place) => place === 0 || isPending(turn),
+    const turns = await this.#engine.lookup.turns(ids);
+    return this.#open(
+      turns.filter((turn, place) => place === 0 || isPending(turn)),
+      desk,
     );
-    return this.#open({ turns, takenBy: holderOf(ids, this.#claims.ofOthers(desk)) }, desk);
   }
 
   async suggest(turnIds: string[], draft: Draft): Promise<Suggestions> {
     const [first, ...others] = await this.#engine.lookup.turns(turnIds);
     if (!first) throw notFound("turn");
-    return suggest(this.#engine, this.#factTimes, [first, ...others], draft);
+    return suggest(this.#engine, [first, ...others], draft);
+  }
+
+  /** These turns were left unticked beside this memory, so they are neither offered nor flagged for it again. */
+  passOver(memoryId: string, turnIds: string[]): void {
+    for (const id of turnIds) if (this.#window.pending.has(id)) this.#passed.set(`${memoryId} ${id}`, true);
   }
 
   /** The next few pending turns that this memory may answer too. */
-  async offers(memory: StoredMemory, ticks: Ticks, desk: Desk): Promise<StoredTurn[]> {
-    const ranked = await this.#inTurn(async () => {
-      // Ticks come quickly, and the offers that they refine have just brought the window up to date.
-      if (ticks.ticked.length === 0) await this.#window.update();
-      return rankOffers(this.#window, memory, ticks);
-    });
+  async offers(memory: StoredMemory, { ticked, passed }: Ticks, desk: Desk): Promise<StoredTurn[]> {
+    const texts = [memory.fact, ...questionsOf(memory)].map(textToCompare);
+    // Ticks come quickly, and the offers that they refine have just brought the window up to date.
+    if (ticked.length === 0) await this.#window.update();
+    await within(5 * PATIENCE_MS, this.#vectors.make(texts));
+    const earlier = [...this.#window.pending.keys()].filter((id) => this.#passed.has(`${memory.id} ${id}`));
+    const ticks = { ticked, passed: [...passed, ...earlier] };
+    const ranked = await this.#window.read(() => rankOffers(this.#window, texts, ticks));
     const taken = this.#claims.ofOthers(desk);
-    const owner = this.#engine.options.privateMemories ? memory.user_id : undefined;
     const offered = ranked
-      .filter(({ id, user_id }) => !taken.has(id) && (!owner || owner === user_id))
+      .filter(
+        (entry) => !taken.has(entry.id) && isFor(this.#engine, memory, entry) && sharesContext(memory, entry),
+      )
       .slice(0, OFFERS_AT_ONCE)
       .map(({ id }) => id);
-    this.#claims.claim(desk, [...ticks.ticked, ...offered]);
+    this.#claims.claim(desk, [...ticked, ...offered]);
     return (await this.#engine.lookup.turns(offered)).filter(isPending);
   }
 
-  async #rank({ covered, text, signal, tag }: GroupFilter): Promise<GroupCounts & { groups: RankedGroup[] }> {
-    const isNarrowed = Boolean(text || signal || tag);
+  async #page(
+    filter: GroupFilter,
+  ): Promise<GroupCounts & { groups: Array<Omit<ListedGroup, "first" | "isCovered">> }> {
+    const { covered, text, signal, tag } = filter;
     const matching =
-      isNarrowed && (await this.#engine.lookup.rankTurns({ text, signal, tag, limit: WINDOW_SIZE }));
-    return this.#inTurn(async () => {
-      await breathe();
-      const top = await this.#window.update();
-      this.#covered = await this.#coverage.update({ isThorough: Boolean(covered) });
+      Boolean(text || signal || tag) &&
+      (await this.#engine.lookup.rankTurns({ text, signal, tag, limit: WINDOW_SIZE }));
+    const top = await this.#window.update();
+    const isSettled = await this.#background.start(PATIENCE_MS, { awaitsFlags: covered });
+    return this.#window.read(() => {
       const { ranks, total } = matching || top;
       const kept = covered ? ranks.filter(({ id }) => this.isCovered(id)) : ranks;
-      const groups = rankGroups(kept, this.#window.entries);
-      const counts = { listed: kept.length, groupCount: groups.length, covered: this.#covered.size };
-      return { groups, total: covered ? kept.length : total, ...counts };
+      const groups = rankGroups(kept, this.#window);
+      return {
+        groups: page(groups, filter).map((group) => ({
+          ids: ledIds(group, this.#window),
+          repeats: group.repeats,
+          isDespiteMemory: group.isDespiteMemory,
+        })),
+        total: covered ? kept.length : total,
+        listed: kept.length,
+        groupCount: groups.length,
+        covered: top.ranks.filter(({ id }) => this.isCovered(id)).length,
+        isSettled,
+      };
     });
   }
 
-  #open(group: OpenedGroup, desk: Desk): OpenedGroup {
-    this.#claims.claim(desk, idsOf(group.turns));
-    return group;
+  #open(turns: StoredTurn[], desk: Desk): OpenedGroup {
+    const takenBy = holderOf(idsOf(turns), this.#claims.ofOthers(desk));
+    this.#claims.claim(desk, idsOf(turns));
+    return { turns: relate(turns, (text) => this.#window.profileOf(text)), takenBy };
   }
 }
 

@@ -1,25 +1,29 @@
 import { byRank, DESPITE_MEMORY } from "../store/turn-columns.js";
 import type { TurnRank } from "../store/turn-tables.js";
-import type { Entry } from "./window.js";
+import { FULL } from "./likeness.js";
+import type { QueueWindow } from "./window.js";
 
-/** Alike turns, with the weight of them all. `id` is the one that ranks highest. */
+/** A turn that ranks higher leads unless another is this much nearer to the rest, on average. */
+const CLEARLY_NEARER = 0.03;
+
+/** Alike turns in the order of their rank, with the weight of them all. */
 export interface RankedGroup extends TurnRank {
-  ids: string[];
+  turns: TurnRank[];
   /** One of them drew a complaint although a memory was in its prompt. */
   isDespiteMemory: boolean;
 }
 
-/** `ranks` are in order. A turn that is not among the `entries` stands alone. */
-export function rankGroups(ranks: TurnRank[], entries: ReadonlyMap<string, Entry>): RankedGroup[] {
+/** `ranks` are in order. A turn that is not in the window stands alone. */
+export function rankGroups(ranks: TurnRank[], { pending }: QueueWindow): RankedGroup[] {
   const groups = new Map<object, RankedGroup>();
   for (const rank of ranks) {
-    const key = entries.get(rank.id)?.group ?? rank;
+    const key = pending.get(rank.id)?.group ?? rank;
     const group = groups.get(key);
     if (!group) {
-      groups.set(key, { ...rank, ids: [rank.id], isDespiteMemory: rank.strength >= DESPITE_MEMORY });
+      groups.set(key, { ...rank, turns: [rank], isDespiteMemory: rank.strength >= DESPITE_MEMORY });
       continue;
     }
-    group.ids.push(rank.id);
+    group.turns.push(rank);
     group.strength += rank.strength;
     group.repeats += rank.repeats;
   }
@@ -27,4 +31,19 @@ export function rankGroups(ranks: TurnRank[], entries: ReadonlyMap<string, Entry
     (first, second) =>
       Number(second.isDespiteMemory) - Number(first.isDespiteMemory) || byRank(first, second),
   );
+}
+
+/** A group's ids, led by the most typical of its weightiest turns, since the rest are ticked by their likeness to it. */
+export function ledIds({ turns }: RankedGroup, { pending, table }: QueueWindow): string[] {
+  const ids = turns.map(({ id }) => id);
+  const slots = ids.flatMap((id) => pending.get(id)?.slot ?? []);
+  const nearness = slots
+    .filter(
+      (_, place) =>
+        turns[place]?.strength === turns[0]?.strength && turns[place]?.repeats === turns[0]?.repeats,
+    )
+    .map((slot) => table.row(slot))
+    .map((row) => slots.reduce((sum, slot) => sum + (row[slot] as number), 0) / (FULL * slots.length));
+  const lead = nearness.findIndex((value) => value >= Math.max(...nearness) - CLEARLY_NEARER);
+  return lead > 0 ? [...ids.splice(lead, 1), ...ids] : ids;
 }

@@ -4,12 +4,14 @@ import { toSearchRequest } from "../../protocol/requests.js";
 import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
 import { withoutAskers, wordingOf } from "../review/wordings.js";
+import { writtenAt } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { StoredMemory, StoredTurn } from "../store/records.js";
-import type { FactTimes } from "./fact-times.js";
-import { asUser } from "./questions.js";
+import { asUser, isFor } from "./question.js";
 
 const MAX_SUGGESTED = 3;
+/** More, since some may be another tenant's. */
+const MAX_FOUND = 10;
 const MAX_TURNS_SEARCHED = 6;
 /** Below what search returns, since a wording is attached exactly when search misses it. */
 const MIN_SCORE = 0.2;
@@ -17,6 +19,8 @@ const MIN_SCORE = 0.2;
 export interface Suggestion extends StoredMemory {
   score?: number;
   inPrompt: boolean;
+  /** Search finds it for this question today. */
+  isDrawn: boolean;
   /** It was in the prompt with another fact. */
   hasChanged: boolean;
   /** Saving the draft would replace it. */
@@ -40,15 +44,16 @@ export interface Draft {
 
 export async function suggest(
   engine: Engine,
-  factTimes: FactTimes,
   turns: [StoredTurn, ...StoredTurn[]],
   { correction, replaces = "", ...scope }: Draft,
 ): Promise<Suggestions> {
   const [turn] = turns;
   const lists = answersOf(turn).map(({ memory_ids }) => memory_ids);
   const injected = new Set(lists.flatMap((ids) => ids ?? []));
-  const drawn = await engine.searchAs(turn, MAX_SUGGESTED);
-  const found = [...drawn, ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED)))];
+  const { memories: all } = await engine.lookup.indexed();
+  const fits = ({ id }: Memory): boolean => isFor(engine, all.get(id) ?? turn, turn);
+  const drawn = (await engine.searchAs(turn, MAX_FOUND)).filter(fits).slice(0, MAX_SUGGESTED);
+  const found = [...drawn, ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED))).filter(fits)];
   const { query } = toSearchRequest(correction);
   const likeDraft = await engine.search(asUser(engine, turn.user_id, query, MAX_SUGGESTED));
   const replaced = await engine.lookup.memoryInScope({
@@ -67,22 +72,22 @@ export async function suggest(
     replaced?.id ?? "",
     replaces,
   ]);
-  const memories = (await engine.lookup.memories([...ids])).map(async (memory) => ({
+  const memories = (await engine.lookup.memories([...ids])).map((memory) => ({
     ...withoutAskers(memory),
     score: [...found, ...likeDraft].find(({ id }) => id === memory.id)?.score,
     inPrompt: injected.has(memory.id),
-    hasChanged:
-      injected.has(memory.id) && (await factTimes.hasChangedSince(memory, Date.parse(turn.updated_at))),
+    isDrawn: drawn.some(({ id }) => id === memory.id),
+    hasChanged: injected.has(memory.id) && writtenAt(memory) > turn.updated_at,
     isReplaced: memory.id === replaced?.id,
   }));
-  return { memories: await Promise.all(memories), injected: lists.some(Boolean) ? injected.size : undefined };
+  return { memories, injected: lists.some(Boolean) ? injected.size : undefined };
 }
 
 /** Best first, by what the turns find together. */
 async function nearestTo(engine: Engine, turns: StoredTurn[]): Promise<Memory[]> {
   const hits: Memory[] = [];
   await eachInSlices(turns, (turn) => {
-    const request = asUser(engine, turns[0]?.user_id, wordingOf(turn), MAX_SUGGESTED);
+    const request = asUser(engine, turns[0]?.user_id, wordingOf(turn), MAX_FOUND);
     hits.push(...engine.searchLexically(request, { loosely: true }));
   });
   const support = ({ id }: Memory): number =>

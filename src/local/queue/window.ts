@@ -1,120 +1,117 @@
+import { oneAtATime } from "../../support/one-at-a-time.js";
 import { breathe, chunksOf, eachInSlices } from "../../support/slices.js";
 import type { Lookup } from "../review/lookup.js";
-import { wordingOf } from "../review/wordings.js";
-import { codesOf } from "../search/words/codes.js";
-import type { Terms } from "../search/words/terms.js";
-import { digest, questionKey } from "../store/keys.js";
-import { answersOf, followsOf } from "../store/read-turn.js";
-import type { StoredTurn } from "../store/records.js";
+import { termsOf } from "../search/likeness.js";
 import type { TurnRank } from "../store/turn-tables.js";
-import { type Group, joinAlike, type Member } from "./grouping.js";
-import { Likeness, termsToCompare } from "./likeness.js";
+import { type Member, regroup } from "./grouping.js";
+import { LikenessTable, type Profile } from "./likeness.js";
+import { type Question, questionOf } from "./question.js";
+import type { Vectors } from "./vectors.js";
 
 /** How many of the top-ranked turns are compared, so that a longer queue costs no more. */
 export const WINDOW_SIZE = 3_000;
 const TURNS_PER_READ = 50;
 
-/** What is kept of a pending turn between requests. It is replaced when the turn is logged again. */
-export interface Entry extends Member {
-  id: string;
-  updated_at: number;
-  /** The question as it is searched. */
-  wording: string;
-  /** The same for follow-ups to the same questions. Empty for a question that stands alone. */
-  context: string;
-  user_id?: string;
-  /** The memories that were in the prompt for any of its answers. */
-  memory_ids: string[];
-}
+/** What is kept of a turn between requests. */
+export interface Entry extends Member, Question {}
 
-type Unplaced = Omit<Entry, keyof Member> & { terms: Terms; kind: string };
-
-export const contextOf = (follows: string[] = []): string =>
-  follows.length > 0 ? digest(follows.map(questionKey)) : "";
+type Ranking = { ranks: TurnRank[]; total: number };
 
 /** The top of the queue, grouped. Only turns that are new or changed are read again. */
 export class QueueWindow {
-  readonly entries = new Map<string, Entry>();
-  likeness = new Likeness();
+  /** By turn id. */
+  pending = new Map<string, Entry>();
+  table = new LikenessTable(0);
   readonly #lookup: Lookup;
-  #sizeAtStart = 0;
+  readonly #vectors: Vectors;
+  readonly #inTurn = oneAtATime();
+  /** A resolved turn keeps its place here and in its group, so that an undo brings the group back as it was. */
+  #placed = new Map<string, Entry>();
+  #bySlot: Entry[] = [];
 
-  constructor(lookup: Lookup) {
+  constructor(lookup: Lookup, vectors: Vectors) {
     this.#lookup = lookup;
+    this.#vectors = vectors;
   }
 
-  /** One call at a time. */
-  async update(): Promise<{ ranks: TurnRank[]; total: number }> {
-    const ranking = await this.#lookup.rankTurns({ limit: WINDOW_SIZE });
-    const times = new Map(ranking.ranks.map(({ id, updated_at }) => [id, updated_at]));
-    for (const entry of this.entries.values()) {
-      if (times.get(entry.id) === entry.updated_at) continue;
-      this.entries.delete(entry.id);
-      entry.group.members.delete(entry);
-    }
-    // Once most turns came after the rarities were first counted, they are counted afresh.
-    if (this.likeness.size + times.size - this.entries.size > 2 * this.#sizeAtStart) {
-      this.entries.clear();
-      this.likeness = new Likeness();
-      this.#sizeAtStart = times.size;
-    }
-    await this.#place(await this.#read([...times.keys()].filter((id) => !this.entries.has(id))));
-    return ranking;
+  /** The window changes in slices, and its groups and table must not be read between them. */
+  read<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    return this.#inTurn(async () => work());
   }
 
-  /** For each slot, the highest cosine to any of these vectors. */
-  async closenessTo(vectors: Terms[]): Promise<Float32Array> {
-    const highest = new Float32Array(this.likeness.size);
-    await eachInSlices(vectors, (vector) => {
-      const cosines = this.likeness.compare(vector);
-      for (let slot = 0; slot < highest.length; slot++)
-        highest[slot] = Math.max(highest[slot] as number, cosines[slot] as number);
+  /** Takes in the turns that are pending now. New ones are placed by their words. */
+  update(): Promise<Ranking> {
+    return this.#inTurn(async () => {
+      await breathe();
+      const ranking = await this.#lookup.rankTurns({ limit: WINDOW_SIZE });
+      const ids = ranking.ranks.map(({ id }) => id);
+      const changed = ranking.ranks.filter((rank) => !isCurrent(this.#placed.get(rank.id), rank));
+      let added = (await this.#read(changed.map(({ id }) => id))).filter((asked) => !this.#renew(asked));
+      if (this.table.size + added.length > this.table.capacity) {
+        const latest = new Map<string, Question>([
+          ...this.#placed,
+          ...added.map((one) => [one.id, one] as const),
+        ]);
+        added = ids.flatMap((id) => latest.get(id) ?? []);
+        this.table = new LikenessTable(2 * ids.length);
+        [this.pending, this.#placed, this.#bySlot] = [new Map(), new Map(), []];
+      }
+      await this.#place(added);
+      const entries = ids.flatMap((id) => this.#placed.get(id) ?? []);
+      this.pending = new Map(entries.map((entry) => [entry.id, entry]));
+      return ranking;
     });
-    return highest;
   }
 
-  async vectorsOf(texts: string[]): Promise<Terms[]> {
-    const vectors: Terms[] = [];
-    await eachInSlices(texts, (text) => vectors.push(this.likeness.toVector(termsToCompare(text))));
-    return vectors;
+  /** Places by meaning the turns that have no vector yet. Only its last step keeps readers waiting. */
+  async addMeaning(): Promise<void> {
+    const { table } = this;
+    const waiting = [...this.pending.values()].filter(({ slot }) => !table.profileAt(slot).vector);
+    await this.#vectors.make(waiting.map(({ text }) => text));
+    const moved: Entry[] = [];
+    await eachInSlices(waiting, (entry) => {
+      const vector = this.#vectors.get(entry.text);
+      if (!vector || table !== this.table) return;
+      table.setVector(entry.slot, vector);
+      moved.push(entry);
+    });
+    await this.read(() => (table === this.table ? regroup(moved, this.#bySlot, table) : undefined));
   }
 
-  async #read(ids: string[]): Promise<Unplaced[]> {
-    const read: Unplaced[] = [];
+  /** With its vector, if that has been made. */
+  profileOf(text: string): Profile {
+    return { terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
+  }
+
+  async #read(ids: string[]): Promise<Question[]> {
+    const read: Question[] = [];
     for (const chunk of chunksOf(ids, TURNS_PER_READ)) {
       await breathe();
-      await eachInSlices(await this.#lookup.turns(chunk), (turn) => read.push(toUnplaced(turn)));
+      await eachInSlices(await this.#lookup.turns(chunk), (turn) => read.push(questionOf(turn)));
     }
     return read;
   }
 
-  async #place(turns: Unplaced[]): Promise<void> {
-    await eachInSlices(turns, ({ terms }) => this.likeness.count(terms));
-    const added: Group[] = [];
-    await eachInSlices(turns, ({ terms, kind, ...turn }) => {
-      const vector = this.likeness.toVector(terms);
-      const group: Group = { kind, members: new Set() };
-      const entry = { ...turn, vector, slot: this.likeness.add(vector), group };
-      group.members.add(entry);
-      this.entries.set(entry.id, entry);
-      added.push(group);
+  /** A turn that was asked again stays in its group. Returns whether it was there. */
+  #renew(asked: Question): boolean {
+    const entry = this.#placed.get(asked.id);
+    const stays = entry?.text === asked.text && entry.kind === asked.kind;
+    if (stays) Object.assign(entry, asked);
+    return stays;
+  }
+
+  async #place(questions: Question[]): Promise<void> {
+    const counted: Array<[Question, Profile["terms"]]> = [];
+    await eachInSlices(questions, (asked) => counted.push([asked, this.table.count(asked.text)]));
+    const start = this.#bySlot.length;
+    await eachInSlices(counted, ([asked, terms]) => {
+      const entry: Entry = { ...asked, slot: this.table.add(this.table.weigh(terms)), group: [] };
+      this.#placed.set(entry.id, entry);
+      this.#bySlot.push(entry);
     });
-    await joinAlike(added, this.entries.values(), this.likeness);
+    await regroup(this.#bySlot.slice(start), this.#bySlot, this.table);
   }
 }
 
-function toUnplaced(turn: StoredTurn): Unplaced {
-  const wording = wordingOf(turn);
-  const context = contextOf(followsOf(turn));
-  return {
-    id: turn.turn_id,
-    updated_at: Date.parse(turn.updated_at),
-    wording,
-    context,
-    user_id: turn.user_id,
-    memory_ids: answersOf(turn).flatMap(({ memory_ids = [] }) => memory_ids),
-    terms: termsToCompare(turn.question),
-    // Two error codes need two answers, however alike the words around them.
-    kind: [context, ...codesOf(wording).sort()].join(" "),
-  };
-}
+const isCurrent = (entry: Entry | undefined, { updated_at, repeats }: TurnRank): boolean =>
+  entry?.updated_at === updated_at && entry.repeats === repeats;
