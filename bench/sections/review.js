@@ -1,115 +1,117 @@
-// How well the queue is grouped, and how much work a reviewer who knows each question's topic needs to clear it.
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { LocalAgentLoop } from "../../dist/local.js";
-import { newFile, startServer } from "../server/running.js";
-import { NEEDS_DATA } from "../support/data-sets.js";
-import { round } from "../support/harness.js";
+// How well the queue is grouped and ticked, and what a simulated reviewer makes of it.
+import { NEEDS_DATA, readSets } from "../support/data-sets.js";
+import { range, round } from "../support/harness.js";
+import { idsOf, likenesses, serveQueue } from "../support/served-queue.js";
 
-const SUFFIX = ".traffic.jsonl";
-const CLEARED_SHARE = 0.9;
+const TOP = 40;
+const QUESTIONS_ASKED = 500;
+const SCREENFULS = 3;
 
-export default async function review({ data }) {
+const percent = (items, holds) => round((100 * items.filter(holds).length) / (items.length || 1));
+
+export default async function review({ data, embeddings }) {
   if (!data) return console.log(NEEDS_DATA);
-  const [grouping, reviewing] = [{}, {}];
-  for (const file of readdirSync(data).filter((name) => name.endsWith(SUFFIX))) {
-    const lines = readFileSync(join(data, file), "utf8").trim().split("\n");
-    const set = file.slice(0, -SUFFIX.length);
-    await withQueue(lines.map(JSON.parse), async (queue) => {
-      grouping[set] = await measureGroups(queue);
-      reviewing[set] = await simulateReviewer(queue);
-    });
+  const [grouping, trusting, offering] = [{}, {}, {}];
+  for (const { name, traffic } of readSets(data, "traffic")) {
+    for (const [likeness, module] of Object.entries(likenesses(embeddings))) {
+      const served = await serveQueue(
+        traffic.map(({ query }) => query),
+        module,
+      );
+      const turns = new Map(served.turnIds.map((id, place) => [id, traffic[place]]));
+      const queue = { ...served, turns, topicOf: (id) => turns.get(id).topic };
+      const row = `${name}, by ${likeness}`;
+      grouping[row] = await measureGroups(queue);
+      const decided = await acceptEveryTick(queue);
+      trusting[row] = await askTheRest(queue, decided);
+      offering[row] = { ...(await measureFlags(queue, decided)), ...(await measureOffers(queue, decided)) };
+      await served.stop();
+    }
   }
+  console.log(`The top ${TOP} groups:`);
   console.table(grouping);
-  console.log(`A reviewer clears ${100 * CLEARED_SHARE}% of the turns:`);
-  console.table(reviewing);
+  console.log(
+    `After ${TOP} decisions by a reviewer who accepts every tick, the pending questions are asked:`,
+  );
+  console.table(trusting);
+  console.log("What the queue then says of those questions:");
+  console.table(offering);
 }
 
-/** Logs the traffic, and serves it. `topics` has, by turn id, the topic of each asking that merged into that turn. */
-async function withQueue(traffic, work) {
-  const database = newFile("loop.db");
-  const loop = new LocalAgentLoop({ database });
-  const topics = new Map();
-  for (const { query, topic } of traffic) {
-    const { turn_id } = await loop.logTurn(query, "A wrong answer.");
-    topics.set(turn_id, [...(topics.get(turn_id) ?? []), topic]);
+async function measureGroups({ settled, open, turns, topicOf }) {
+  const others = [];
+  for (const group of (await settled(TOP)).groups) {
+    const [first, ...rest] = await open(group);
+    others.push(
+      ...rest.map(({ turn_id, isSame }) => ({ isSame, isOff: topicOf(turn_id) !== topicOf(first.turn_id) })),
+    );
   }
-  await loop.close();
-
-  const server = await startServer(fileURLToPath(new URL("../..", import.meta.url)), database);
-  await work({
-    call: (path, body) => server.call(`/review/groups${path}`, body),
-    topics,
-    turns: traffic.length,
-  });
-  await server.stop();
-}
-
-/** Purity is the share of turns that have their group's most common topic. */
-async function measureGroups({ call, topics, turns }) {
-  const { groups } = await call(`?limit=${turns}`);
-  let pure = 0;
-  for (const { ids } of groups) {
-    const all = ids.flatMap((id) => topics.get(id));
-    pure += Math.max(...all.map((topic) => all.filter((other) => other === topic).length));
-  }
+  const ticked = others.filter(({ isSame }) => isSame);
   return {
-    turns,
-    groups: groups.length,
-    "groups per turn": round(groups.length / turns),
-    "purity %": round((100 * pure) / turns),
+    turns: turns.size,
+    "covered %": round((100 * (TOP + others.length)) / turns.size),
+    "on another topic %": percent(others, ({ isOff }) => isOff),
+    ticked: ticked.length,
+    "ticked, on another topic %": percent(ticked, ({ isOff }) => isOff),
   };
 }
 
-/**
- * Works from the top, on what the page shows. It attaches a group to a suggested memory of its topic, or else
- * writes a correction, even if one exists that was not suggested.
- */
-async function simulateReviewer({ call, topics, turns }) {
-  const tally = { corrections: 0, attachments: 0, ticks: 0, unticks: 0, "lines read": 0 };
-  const topicOf = ({ turn_id }) => topics.get(turn_id)[0];
-  let cleared = 0;
-  async function save(verdict, chosen, body) {
-    const turn_ids = chosen.map(({ turn_id }) => turn_id);
-    tally[verdict === "correct" ? "corrections" : "attachments"] += 1;
-    cleared += turn_ids.flatMap((id) => topics.get(id)).length;
-    return call(`/${verdict}`, { turn_ids, ...body });
+/** Reads only each group's first turn. It attaches to a suggested memory of that topic, or else writes a correction. */
+async function acceptEveryTick({ settled, open, groups, topicOf }) {
+  const [resolved, memories] = [new Set(), new Map()];
+  for (const _ of range(TOP)) {
+    const turns = await open((await settled()).groups[0]);
+    const turn_ids = idsOf(turns.filter(({ isSame }) => isSame));
+    const topic = topicOf(turn_ids[0]);
+    const suggested = (await groups("/suggestions", { turn_ids })).memories.find(
+      ({ fact }) => fact === topic,
+    );
+    const { memory_id } = await (suggested
+      ? groups("/attach", { turn_ids, memory_id: suggested.id })
+      : groups("/correct", { turn_ids, correction: topic, applies_to: turns[0].question }));
+    memories.set(memory_id, topic);
+    for (const id of turn_ids) resolved.add(id);
   }
-
-  while (cleared < CLEARED_SHARE * turns) {
-    const { groups } = await call("?limit=1");
-    const group = (await call("/open", { groups: [groups[0].ids] })).turns;
-    const topic = topicOf(group[0]);
-    const fits = (turn) => topicOf(turn) === topic;
-    const chosen = group.filter(fits);
-    tally.unticks += group.length - chosen.length;
-    tally["lines read"] += group.length;
-    const { memories } = await call("/suggestions", { turn_ids: groups[0].ids });
-    const suggested = memories.find(({ fact }) => fact === topic);
-    if (suggested) {
-      await save("attach", chosen, { memory_id: suggested.id });
-      continue;
-    }
-    const { memory_id } = await save("correct", chosen, { correction: topic, applies_to: group[0].question });
-    const { ticked, read } = await tickOffers(call, memory_id, fits);
-    tally.ticks += ticked.length;
-    tally["lines read"] += read;
-    if (ticked.length > 0) await save("attach", ticked, { memory_id });
-  }
-  const decisions = tally.corrections + tally.attachments;
-  return { cleared, decisions, "decisions per turn": round(decisions / turns), ...tally };
+  return { resolved, memories };
 }
 
-/** Reads down the offers, which are ranked again after each tick, and stops at a screenful of which none fits. */
-async function tickOffers(call, memory_id, fits) {
-  const [ticked, passed] = [[], []];
-  const idsOf = (turns) => turns.map(({ turn_id }) => turn_id);
-  while (true) {
-    const { turns } = await call("/offers", { memory_id, ticked: idsOf(ticked), passed: idsOf(passed) });
-    const place = turns.findIndex(fits);
-    if (place === -1) return { ticked, read: ticked.length + passed.length + turns.length };
-    passed.push(...turns.slice(0, place));
-    ticked.push(turns[place]);
+async function askTheRest({ search, turns }, { resolved, memories }) {
+  const pending = [...turns].filter(([id]) => !resolved.has(id)).slice(0, QUESTIONS_ASKED);
+  const corrected = new Set(memories.values());
+  const asked = [];
+  for (const [, { query, topic }] of pending)
+    asked.push({ topic, first: (await search(query)).memories[0]?.fact });
+  const answerable = asked.filter(({ topic }) => corrected.has(topic));
+  const isWrong = ({ first, topic }) => first !== undefined && first !== topic;
+  return {
+    resolved: resolved.size,
+    memories: memories.size,
+    topics: corrected.size,
+    "right first %": percent(answerable, ({ first, topic }) => first === topic),
+    "wrong first %": percent(answerable, isWrong),
+    "wrong, uncorrected topics too %": percent(asked, isWrong),
+  };
+}
+
+/** A flag is right when the turn's first suggestion has its topic. */
+async function measureFlags({ settled, groups, topicOf }) {
+  await settled();
+  const flagged = [];
+  for (const id of (await groups("?covered=1&limit=1000")).groups.flatMap(({ ids }) => ids))
+    flagged.push((await groups("/suggestions", { turn_ids: [id] })).memories[0]?.fact === topicOf(id));
+  return { flagged: flagged.length, "rightly %": percent(flagged, Boolean) };
+}
+
+/** A reviewer who reads each offer ticks those that fit, for a few screenfuls a memory. */
+async function measureOffers({ groups, topicOf }, { memories }) {
+  const fits = [];
+  for (const [memory_id, topic] of memories) {
+    const [ticked, passed] = [[], []];
+    for (const _ of range(SCREENFULS)) {
+      for (const id of idsOf((await groups("/offers", { memory_id, ticked, passed })).turns))
+        (topicOf(id) === topic ? ticked : passed).push(id);
+    }
+    fits.push(...ticked.map(() => true), ...passed.map(() => false));
   }
+  return { offered: fits.length, "fitting %": percent(fits, Boolean) };
 }

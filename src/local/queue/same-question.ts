@@ -7,7 +7,7 @@ import type { StoredTurn } from "../store/records.js";
 import { likeness, type Profile } from "./likeness.js";
 import { MAX_COMPARED, questionOf } from "./question.js";
 
-export const SAME_QUESTION = 0.77;
+export const SAME_QUESTION = 0.79;
 const STEM = 4;
 
 export interface Compared extends Profile {
