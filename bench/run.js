@@ -1,4 +1,4 @@
-// npm run bench -- [section ...] [--data FOLDER] [--against BUILT_CHECKOUT]
+// npm run bench -- [section ...] [--data FOLDER] [--against BUILT_CHECKOUT] [--embeddings MODULE]
 //   [--chat-url URL --chat-model NAME] [--chat-cache FILE]
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
@@ -9,7 +9,14 @@ const SECTIONS = readdirSync(new URL("sections", import.meta.url)).map((file) =>
 
 const TEXT = { type: "string" };
 const { values, positionals } = parseArgs({
-  options: { data: TEXT, against: TEXT, "chat-url": TEXT, "chat-model": TEXT, "chat-cache": TEXT },
+  options: {
+    data: TEXT,
+    against: TEXT,
+    embeddings: TEXT,
+    "chat-url": TEXT,
+    "chat-model": TEXT,
+    "chat-cache": TEXT,
+  },
   allowPositionals: true,
 });
 const unknown = positionals.find((name) => !SECTIONS.includes(name));
