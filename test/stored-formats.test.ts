@@ -16,8 +16,8 @@ import { startProvider } from "./support/provider.js";
 import { startClient } from "./support/service.js";
 
 /** The day after the fixtures were written, since pending turns expire. */
-function onTheDayAfter() {
-  vi.useFakeTimers({ toFake: ["Date"], now: new Date("2026-12-22") });
+function onTheDayAfter(day = "2026-12-22") {
+  vi.useFakeTimers({ toFake: ["Date"], now: new Date(day) });
   onTestFinished(() => void vi.useRealTimers());
 }
 
@@ -38,6 +38,18 @@ function fixtures(folder) {
   }
 
   return { read, copyOf, restore };
+}
+
+async function sentFrom(spool) {
+  const fetch = vi.fn(async (_url, _init) => new Response("{}"));
+  const { loop } = await startClient({
+    apiKey: "ak_fixture",
+    baseUrl: "http://127.0.0.1:9",
+    spool: fileSpool(spool),
+    fetch,
+  });
+  await loop.flush();
+  return fetch.mock.calls.map(([, { body }]) => JSON.parse(body));
 }
 
 const QUESTION = "Qual é o limite do Pix à noite?";
@@ -176,15 +188,7 @@ describe("format 1", () => {
   });
 
   test("a spooled turn goes out whole", async () => {
-    const fetch = vi.fn(async (_url, _init) => new Response("{}"));
-    const { loop } = await startClient({
-      apiKey: "ak_fixture",
-      baseUrl: "http://127.0.0.1:9",
-      spool: fileSpool(copyOf("spool")),
-      fetch,
-    });
-    await loop.flush();
-    expect(fetch.mock.calls.map(([, { body }]) => JSON.parse(body))).toEqual([
+    expect(await sentFrom(copyOf("spool"))).toEqual([
       {
         question: "Qual é a taxa?",
         agent_response: "5 € 😀",
@@ -284,5 +288,104 @@ describe("format 2", () => {
     expect(await loop.listMemories()).toMatchObject(MEMORIES);
     await loop.eraseUser("u_7");
     expect(await loop.listMemories()).toMatchObject([{}, { wordings: [] }]);
+  });
+});
+
+// Written by the build of df2c738. The .json files hold its keys, and what its own methods then returned.
+describe("format 2 as released", () => {
+  const { read, copyOf, restore } = fixtures("format-2-release");
+  const heldBy = (kind) => JSON.parse(read(`${kind}.json`));
+  const facts = async (found) => (await found).map(({ fact }) => fact);
+  const REFUND = "Refunds take 7 working days.";
+
+  async function open(kind, options = {}) {
+    onTheDayAfter("2026-12-25");
+    const database = await restore(kind);
+    return { database, loop: openLocal(database, { privateMemories: true, ...options }) };
+  }
+
+  describe.each(DURABLE)("on %s", (kind) => {
+    const { keys, memories, turns, history } = heldBy(kind);
+
+    test("every memory, turn and change is as the release gave it", async () => {
+      const { loop } = await open(kind);
+      expect(await loop.listMemories()).toMatchObject(memories);
+      expect(await loop.pendingTurns()).toMatchObject(turns);
+      expect(await loop.history()).toMatchObject(history);
+    });
+
+    test("wordings, marks, owners and expiry still decide a search", async () => {
+      const { loop } = await open(kind);
+      expect(await facts(loop.search("When do I get my money back?"))).toEqual([REFUND]);
+      expect(await facts(loop.search("What is my limit?", { user_id: "ana" }))).toHaveLength(1);
+      for (const query of ["How long does a delivery take?", "What is my limit?", "Is there a sale?"])
+        expect(await facts(loop.search(query, { user_id: "bo" }))).toEqual([]);
+    });
+
+    test("its stored keys still match: a memory is replaced, a turn merges, and a filter finds", async () => {
+      const { loop } = await open(kind);
+      for (const { question, tags, user_id } of memories.filter(({ follows }) => !follows))
+        expect(await loop.annotate(annotation(question, "New.", { tags, user_id }))).toMatchObject({
+          status: "updated_existing",
+        });
+      for (const { turn_id, question, tags, user_id, metadata } of turns)
+        expect(await loop.logTurn(question, "Again.", { tags, user_id, metadata })).toMatchObject({
+          turn_id,
+        });
+      expect(await loop.logTurn("When do you open?", "At 9.")).toMatchObject({ status: "approved" });
+      expect(await loop.pendingTurns({ tag: "café", text: "OÙ josé" })).toHaveLength(1);
+    });
+
+    test("every change can be undone", async () => {
+      const { loop } = await open(kind);
+      for (const { change_id } of history) await loop.undo(change_id);
+      expect([await loop.listMemories(), (await loop.pendingTurns()).length]).toEqual([[], turns.length + 6]);
+    });
+
+    test("its users can be erased", async () => {
+      const { loop, database } = await open(kind);
+      for (const user of ["ana", "bo", "cy", "josé"]) await loop.eraseUser(user);
+      expect(await dump(database)).not.toMatch(/9,000|money back|a delivery|Ici\./);
+    });
+
+    test("its vectors are used, and not made again", async () => {
+      holdDeadlines();
+      const embedQuery = async (text) => [..."aeioustnrl"].map((letter) => text.split(letter).length - 0.99);
+      const embeddings = { model: "fixture", embedQuery, embedDocuments: vi.fn() };
+      const { loop } = await open(kind, { embeddings, minScore: 0.5 });
+      const [best] = await loop.search([..."When do I get my money back?"].reverse().join(""));
+      expect(best).toMatchObject({ fact: REFUND, score: expect.closeTo(1) });
+      expect(embeddings.embedDocuments).not.toHaveBeenCalled();
+    });
+
+    test("its keys keep their rights", async () => {
+      const { call } = await startServer({ database: await restore(kind), env: PATIENT });
+      const statusFor = async (key) =>
+        (await call("/review/turns", undefined, { headers: { Authorization: `Bearer ${key}` } })).status;
+      expect(await Promise.all([keys.app, keys.reviewer, keys.main].map(statusFor))).toEqual([403, 200, 200]);
+    });
+  });
+
+  test.each(["export.csv", "export.jsonl"])("%s is imported whole", async (name) => {
+    const database = await newDatabase("sqlite");
+    expect(await startCommand(["import", copyOf(name), "--database", database]).ended).toMatchObject({
+      code: 0,
+    });
+    expect(await openLocal(database).listMemories()).toMatchObject(heldBy("sqlite").memories);
+  });
+
+  test("its spooled turns go out whole", async () => {
+    expect(await sentFrom(copyOf("spool"))).toEqual([
+      {
+        question: "Is a refund free?",
+        agent_response: "Sí 😀",
+        user_id: "ana",
+        session_id: "s1",
+        signals: { thumbs_down: true },
+        tags: ["billing"],
+        metadata: { follows: ["Do you refund?"], memory_ids: ["mem_1"] },
+      },
+      { question: "When do you open?", agent_response: "At 9." },
+    ]);
   });
 });
