@@ -17,17 +17,19 @@ export function sqlite(path: string): Database {
   // Two connections, so that a search neither waits for a write nor sees one that is unfinished.
   const [reader, writer] = connect(resolve(path));
   const [read, write] = [queryOn(reader), queryOn(writer)];
-  const inTurn = oneAtATime();
+  const [inTurn, readInTurn] = [oneAtATime(), oneAtATime()];
   const exec = (sql: string): Promise<void> => whenFree(async () => writer.exec(sql));
   return {
-    reader: sessionOf((...sql) => whenFree(() => read(...sql))),
-    transaction: (_lock, opening, work) =>
+    // No read comes between one that met a lock and its next attempt.
+    reader: sessionOf((...sql) => readInTurn(() => whenFree(() => read(...sql)))),
+    transaction: (_lock, opening, work, check) =>
       inTurn(async () => {
         // The driver blocks, so the caller's own work goes first.
         await breathe();
         await exec("BEGIN IMMEDIATE");
         try {
-          const result = await work({ ...sessionOf(write), opening: await write(opening) });
+          check?.(await write(opening));
+          const result = await work(sessionOf(write));
           await exec("COMMIT");
           return result;
         } catch (error) {
@@ -92,9 +94,11 @@ function queryOn(connection: Connection): Query {
   const statements = new LRUCache<string, Statement>({ max: 200 });
   return async <Row>(sql: string, ...values: Value[]): Promise<Row[]> => {
     const statement = statements.get(sql) ?? prepare(connection, sql);
+    // libsql leaves a statement that met a lock running, and its connection then stays on an old snapshot.
+    // Kept before it runs, it is reset by the next attempt.
+    statements.set(sql, statement);
     // libsql reads a lone null as a table of named values; no statement here has one.
     const rows = /^(SELECT|PRAGMA)/.test(sql) ? statement.all(...values) : statement.run(...values) && [];
-    statements.set(sql, statement);
     return rows as Row[];
   };
 }
