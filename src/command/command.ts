@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { Engine } from "../local/engine.js";
-import { isPostgres } from "../local/store/open-store.js";
+import { isPostgres } from "../local/store/location.js";
 
 export interface Command {
   /** Its lines in `--help`. */

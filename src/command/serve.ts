@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { getRequestListener } from "@hono/node-server";
 import { Engine } from "../local/engine.js";
 import type { Embedder } from "../local/options.js";
-import { isPostgres } from "../local/store/open-store.js";
+import { isPostgres } from "../local/store/location.js";
 import { createApp } from "../server/create-app.js";
 import { messageOf } from "../support/agent-loop-error.js";
 import { within } from "../support/wait.js";

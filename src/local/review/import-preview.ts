@@ -1,7 +1,7 @@
 // A dry run goes round the engine, which would create a missing database and migrate an old one.
 import { existsSync } from "node:fs";
 import type { Report } from "../../support/reporter.js";
-import { isPostgres } from "../store/open-store.js";
+import { isPostgres } from "../store/location.js";
 import type { Database } from "../store/sql/database.js";
 import { memoryTables } from "../store/sql/memory-tables.js";
 import { READ_FORMAT, requireKnownFormat } from "../store/sql/migrations.js";

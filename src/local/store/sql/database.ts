@@ -10,24 +10,23 @@ export type Query = <Row = Record<string, unknown>>(...sql: Sql) => Promise<Row[
 
 export interface Session {
   query: Query;
-  /** Writes that neither read nor touch each other's rows. PostgreSQL takes them in one round trip. */
+  /**
+   * Writes that neither read nor touch each other's rows. PostgreSQL takes them in one statement, whose failure
+   * may show only at the next query or the commit.
+   */
   together(statements: Sql[]): Promise<void>;
-}
-
-export interface Transaction extends Session {
-  /** The rows of the opening statement. */
-  opening: Array<Record<string, unknown>>;
 }
 
 /** All that differs between SQLite and PostgreSQL. */
 export interface Database {
   /** Sees only what is committed, and does not wait for writers. */
   reader: Session;
-  /** `opening` is read first thing under the lock, at no extra round trip. */
+  /** `opening` is read first thing under the lock, at no extra round trip, and `check` may refuse its rows. */
   transaction<Result>(
     lock: Lock,
     opening: string,
-    work: (session: Transaction) => Promise<Result>,
+    work: (session: Session) => Promise<Result>,
+    check?: (rows: Array<Record<string, unknown>>) => void,
   ): Promise<Result>;
   /** How many rows a statement may scan. SQLite's drivers hold the event loop while they work. */
   scanRows: number;

@@ -1,47 +1,129 @@
-import type { Pool, PoolClient, QueryResult } from "pg";
+import type { PoolClient, QueryResult } from "pg";
 import { AgentLoopError } from "../../../support/agent-loop-error.js";
 import { oneAtATime } from "../../../support/one-at-a-time.js";
 import type { Report } from "../../../support/reporter.js";
-import { setupError } from "../errors.js";
 import type { Lock } from "../store.js";
-import type { Database, Query, Session, Sql, Transaction, Value } from "./database.js";
-import { loadPostgres } from "./drivers.js";
+import { readConnectionString } from "./connection-string.js";
+import type { Database, Query, Session, Sql, Value } from "./database.js";
+import { type Storable, storableIn } from "./postgres-encoding.js";
+import { connections, DEADLINE_MS, ignore } from "./postgres-pool.js";
+import {
+  findSchema,
+  hasTablesIn,
+  hasTablesOnPath,
+  quoted,
+  type Schema,
+  schemaIn,
+} from "./postgres-schema.js";
+import { runEach } from "./statements.js";
 
 // Any numbers would do, as long as every release uses the same ones.
 const MEMORIES_LOCK = 7_462_019_385;
 const TURNS_LOCK = 7_462_019_386;
 const QUESTION_LOCKS = 746_201_938;
 
-const DEADLINE_MS = 30_000;
 /** The protocol counts a statement's values in 16 bits. */
 const MAX_VALUES = 30_000;
 
 /** A process that freezes while it holds a lock is cut off, so that the others go on. */
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${DEADLINE_MS}`;
 
-/** A broken connection also fails its query. Without a listener it would end the process. */
-const ignore = (): void => {};
+/** What is asked of a database once, before anything else. */
+interface Traits {
+  schema: Schema;
+  storable: Storable | undefined;
+}
 
+/** Nothing is set for a whole session, since a pooler such as PgBouncer lends one to others between transactions. */
 export function postgres(connectionString: string, report: Report): Database {
-  const pool = new (loadPostgres().Pool)({
-    connectionString,
-    max: 6,
-    connectionTimeoutMillis: 5_000,
-    query_timeout: DEADLINE_MS,
-    allowExitOnIdle: true,
-  });
-  pool.on("error", ignore).on("connect", (client) => client.on("error", ignore));
+  const parameters = readConnectionString(connectionString);
+  const pool = connections(parameters);
   // Turns have a lane of their own, so that they pass a correction that waits for an import.
   const lanes = { turns: oneAtATime(), others: oneAtATime() };
+  let known: Promise<Traits> | undefined;
+
+  async function withClient<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
+    const client = await pool.connect();
+    try {
+      const result = await work(client);
+      client.release();
+      return result;
+    } catch (error) {
+      // After our own refusal the connection is sound. Ending any other rolls back, whatever state it is in.
+      const isSound = error instanceof AgentLoopError && (await client.query("ROLLBACK").catch(ignore));
+      client.release(!isSound);
+      throw error;
+    }
+  }
+
+  function traits(): Promise<Traits> {
+    known ??= withClient(async (client) => ({
+      storable: await storableIn(client),
+      schema: await findSchema(queryOn(client), schemaIn(parameters), report),
+    })).catch((error) => {
+      known = undefined;
+      throw error;
+    });
+    return known;
+  }
+
+  const read: Query = async (...sql) => {
+    const { schema, storable } = await traits();
+    return withClient((client) => queryOn(client, storable, schema.name)(...sql));
+  };
+
+  const reader: Session = { query: read, together: (statements) => runEach(reader, statements) };
+
+  const transaction: Database["transaction"] = (lock, opening, work, check) =>
+    (Array.isArray(lock) ? lanes.turns : lanes.others)(async () => {
+      const { schema, storable } = await traits();
+      const path = schema.name === undefined ? "" : `SET LOCAL search_path TO ${quoted(schema.name)};`;
+      return withClient(async (client) => {
+        const opened = client
+          .query(`${BEGIN}; ${path} ${lockStatements(lock)}; ${opening}`)
+          .then((results) => check?.((results as unknown as QueryResult[]).at(-1)?.rows ?? []));
+        // Turns take two round trips: the first read goes out with BEGIN, and the writes with COMMIT.
+        const isPipelined = Array.isArray(lock) && (client as { pipeline?: boolean }).pipeline === true;
+        let sent: Promise<unknown> = opened;
+        if (isPipelined) opened.catch(ignore);
+        else await opened;
+        const send = queryOn(client, storable);
+        /** The earliest failure is the cause of the later ones. */
+        const query = <Row>(...sql: Sql): Promise<Row[]> => {
+          const [earlier, rows] = [sent, send<Row>(...sql)];
+          rows.catch(ignore);
+          const inOrder = earlier.then(() => rows);
+          sent = inOrder;
+          return inOrder;
+        };
+        const result = await work({
+          query,
+          async together(statements) {
+            for (const statement of joined(statements)) {
+              const written = query(...statement);
+              if (isPipelined) written.catch(ignore);
+              else await written;
+            }
+          },
+        });
+        await opened;
+        await query("COMMIT");
+        return result;
+      });
+    });
+
   return {
-    reader: sessionOn(pool),
-    transaction: (lock, opening, work) =>
-      (Array.isArray(lock) ? lanes.turns : lanes.others)(() =>
-        transact(pool, `${BEGIN}; SELECT ${lockCalls(lock)}; ${opening}`, work),
-      ),
+    reader,
+    transaction,
     scanRows: Infinity,
-    hasTables: (query) => hasOwnTables(query, report),
-    prepare: async () => {},
+    async hasTables(query) {
+      const { name } = (await traits()).schema;
+      return name === undefined ? hasTablesOnPath(query, report) : hasTablesIn(query, name);
+    },
+    async prepare() {
+      const { preparation } = (await traits()).schema;
+      if (preparation) await transaction("everything", "SELECT 1", ({ query }) => query(...preparation));
+    },
     // Its own vacuum reuses the space, and its log is out of our reach.
     scrub: async () => {},
     close: () => lanes.turns(() => lanes.others(() => pool.end())),
@@ -49,76 +131,33 @@ export function postgres(connectionString: string, report: Report): Database {
 }
 
 /** Always in the same order, so that two writers cannot deadlock. */
-function lockCalls(lock: Lock): string[] {
+function lockStatements(lock: Lock): string {
   const exclusive = (key: number | string): string => `pg_advisory_xact_lock(${key})`;
-  if (lock === "memories") return [exclusive(MEMORIES_LOCK)];
-  if (lock === "turns") return [exclusive(TURNS_LOCK)];
-  if (lock === "everything") return [exclusive(MEMORIES_LOCK), exclusive(TURNS_LOCK)];
+  if (lock === "memories") return `SELECT ${exclusive(MEMORIES_LOCK)}`;
+  if (lock === "turns") return `SELECT ${exclusive(TURNS_LOCK)}`;
+  if (lock === "everything") return `SELECT ${exclusive(MEMORIES_LOCK)}, ${exclusive(TURNS_LOCK)}`;
   const questions = lock.map((key) =>
     exclusive(`${QUESTION_LOCKS}, ${Number.parseInt(key.slice(0, 7), 16)}`),
   );
-  return [`pg_advisory_xact_lock_shared(${TURNS_LOCK})`, ...new Set(questions.sort())];
+  const calls = [`pg_advisory_xact_lock_shared(${TURNS_LOCK})`, ...new Set(questions.sort())];
+  // Any wait for the table comes now, while a turn whose client gives up can still be left out.
+  return `SELECT ${calls}; LOCK agentloop_turns IN ROW EXCLUSIVE MODE`;
 }
 
-async function transact<Result>(
-  pool: Pool,
-  begin: string,
-  work: (session: Transaction) => Promise<Result>,
-): Promise<Result> {
-  const client = await pool.connect();
-  try {
-    const results = (await client.query(begin)) as unknown as QueryResult[];
-    const result = await work({ ...sessionOn(client), opening: results.at(-1)?.rows ?? [] });
-    await client.query("COMMIT");
-    client.release();
-    return result;
-  } catch (error) {
-    // After our own refusal the connection is sound. Ending any other rolls back, whatever state it is in.
-    const isSound = error instanceof AgentLoopError && (await client.query("ROLLBACK").catch(ignore));
-    client.release(!isSound);
-    throw error;
-  }
-}
-
-/** Tables further down the search path belong to another deployment, and must not be taken for ours. */
-async function hasOwnTables(query: Query, report: Report): Promise<boolean> {
-  const [found] = await query<{ holder: string; own: string }>(
-    `SELECT nspname AS holder, current_schema() AS own FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-      WHERE pg_class.oid = to_regclass('agentloop_settings')`,
-  );
-  if (!found || found.holder === found.own) return found !== undefined;
-  const { holder, own } = found;
-  // Format 1 took the first tables on the path, so these may well be the ones that the user expects.
-  if ((await query("SELECT 1 FROM agentloop_settings WHERE name = 'format' AND value = '1'")).length > 0) {
-    throw setupError(
-      `the search path starts with ${own}, but the tables are in ${holder}. Set search_path=${holder} to use those, or search_path=${own} to start new ones.`,
-    );
-  }
-  report(
-    "invalid_setup",
-    `New tables are made in the schema ${own}. To use those in ${holder}, put it first in search_path.`,
-  );
-  return false;
-}
-
-function sessionOn(connection: Pool | PoolClient): Session {
-  const query = async <Row>(sql: string, ...values: Value[]): Promise<Row[]> => {
+/** Outside a transaction there is no SET LOCAL, so there each table is named with its `schema`. */
+function queryOn(client: PoolClient, storable?: Storable, schema?: string): Query {
+  return async <Row>(sql: string, ...values: Value[]): Promise<Row[]> => {
     let position = 0;
-    const numbered = sql.replaceAll("?", () => `$${++position}`);
-    return (await connection.query(numbered, values)).rows;
-  };
-  return {
-    query,
-    async together(statements) {
-      const isTooLarge = statements.reduce((sum, { length }) => sum + length, 0) > MAX_VALUES;
-      for (const statement of isTooLarge ? statements : joined(statements)) await query(...statement);
-    },
+    let text = values.length > 0 ? sql.replaceAll("?", () => `$${++position}`) : sql;
+    if (schema !== undefined) text = text.replace(/(?<![\w'])(?=agentloop_)/g, () => `${quoted(schema)}.`);
+    return (await client.query(text, storable ? values.map(storable) : values)).rows;
   };
 }
 
 /** PostgreSQL runs the parts of a WITH last to first, so they are given in reverse to keep the order of locks. */
 function joined(statements: Sql[]): Sql[] {
-  if (statements.length < 2) return statements;
+  const isTooLarge = statements.reduce((sum, { length }) => sum + length, 0) > MAX_VALUES;
+  if (statements.length < 2 || isTooLarge) return statements;
   const reversed = statements.toReversed();
   const parts = reversed.map(([text], index) => `part${index} AS (${text})`);
   return [[`WITH ${parts} SELECT 1`, ...reversed.flatMap(([, ...values]) => values)]];

@@ -39,11 +39,8 @@ export function sqlStore(database: Database): Store {
     async write(work, lock = "memories") {
       try {
         const result = await whenOpen(() =>
-          database.transaction(lock, READ_FORMAT, (session) => {
-            // A newer release may have migrated the database since it was opened.
-            requireKnownFormat(session.opening);
-            return work(tablesOn(session));
-          }),
+          // A newer release may have migrated the database since it was opened.
+          database.transaction(lock, READ_FORMAT, (session) => work(tablesOn(session)), requireKnownFormat),
         );
         failingSince = undefined;
         return result;

@@ -1,0 +1,29 @@
+// What a `database` option names. No message quotes it, since it may hold a password.
+import { existsSync } from "node:fs";
+import { setupError } from "./errors.js";
+
+const POSTGRES =
+  /^(postgres(ql)?:\/\/|(host|hostaddr|port|dbname|user|password|sslmode)\s*=[^;]*($|\s\w+\s*=))/i;
+
+/** Signs of a connection string in a form that psql does not read either, with the fix. */
+const MISTAKES: Array<[RegExp, string]> = [
+  [/^\s*["'`“‘]/, "It begins with a quote: remove the quotes."],
+  [/^\$[{(]|^\$[A-Z_]+$/, "It is the name of a variable, and not its value."],
+  [/^jdbc:/i, "Leave out jdbc: at its start."],
+  [/\w:\/\/|^postgres(ql)?:|^[^\s/\\]+:[^\s/\\]+@/i, "A URL must begin with postgres://"],
+  [/\b(password|pwd|host|server|dbname)\s*=/i, "Write it as postgres://user:password@host:5432/name"],
+];
+
+const mistakeIn = (database: string): string | undefined =>
+  MISTAKES.find(([sign]) => sign.test(database))?.[1];
+
+/** A file that exists is opened whatever its name, since it may hold corrections. */
+export function isPostgres(database: string): boolean {
+  if (POSTGRES.test(database)) return database.includes("://") || !existsSync(database);
+  const fix = mistakeIn(database);
+  if (fix === undefined || existsSync(database)) return false;
+  throw setupError(`\`database\` must be a SQLite path or a postgres:// URL. ${fix}`);
+}
+
+export const mayHoldPassword = (path: string): boolean =>
+  POSTGRES.test(path) || mistakeIn(path) !== undefined;
