@@ -150,7 +150,7 @@ export function groupRoutes(engine: Engine): Hono<Served> {
         overrule: overrule && name === "correct",
       };
       const change = await judge(turn_ids, acting, rest);
-      if (change.memory_id) queue.passOver(change.memory_id, passed);
+      if (change.memory_id) queue.noteTaught(change.memory_id, { ticked: turn_ids, passed });
       return context.json(change);
     });
   }

@@ -4,10 +4,12 @@ import { taughtAt, writtenAt } from "../store/memory-times.js";
 import type { MemoryRecord } from "../store/records.js";
 import { FULL } from "./likeness.js";
 import { asUser, isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
-import { type Compared, isSameQuestion, SAME_QUESTION } from "./same-question.js";
+import { type Compared, isSameQuestion } from "./same-question.js";
 import type { Vectors } from "./vectors.js";
 import type { Entry, QueueWindow } from "./window.js";
 
+/** Lower than for a tick, since search must agree, and a flag decides nothing. */
+const MIN_LIKENESS = 0.72;
 /** After an import, searching every turn again is cheaper than finding out which need it. */
 const MAX_TEXTS_TRACED = 200;
 
@@ -19,7 +21,7 @@ interface Finding {
 }
 
 /**
- * Knows which turns a newer memory would answer: the turn finds it first, and asks very likely the same as one of
+ * Knows which turns a newer memory would answer: the turn finds it first, and asks likely the same as one of
  * its questions. Search alone would not do, since with few memories it returns one for any question on their subject.
  */
 export class Coverage {
@@ -73,7 +75,8 @@ export class Coverage {
           entry.memory_ids.includes(memory.id) ? writtenAt(memory) : taught;
         const isCovered = questions.some(
           (question) =>
-            Date.parse(since(question.taught)) >= entry.updated_at && isSameQuestion(asked, question),
+            Date.parse(since(question.taught)) >= entry.updated_at &&
+            isSameQuestion(asked, question, MIN_LIKENESS),
         );
         this.#note(entry, asked, isCovered ? memory : undefined);
       });
@@ -115,7 +118,7 @@ export class Coverage {
     const rows: Uint8ClampedArray[] = [];
     await eachInSlices(traced, (text) => rows.push(this.#window.table.compare(this.#window.profileOf(text))));
     for (const entry of this.#window.pending.values()) {
-      const isNear = rows.some((row) => (row[entry.slot] ?? FULL) + 1 >= SAME_QUESTION * FULL);
+      const isNear = rows.some((row) => (row[entry.slot] ?? FULL) + 1 >= MIN_LIKENESS * FULL);
       if (isNear || traced.length === 0 || this.#findings.get(entry)?.memory) this.#outdated.add(entry);
     }
   }

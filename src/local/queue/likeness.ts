@@ -2,7 +2,7 @@
 import { blend, dot, type Terms, termsOf, toUnit } from "../search/likeness.js";
 
 /** The likeness that goes with a lexical cosine, where there is no vector. */
-const BY_WORDS = { base: 0.26, slope: 0.6 };
+const BY_WORDS = { base: 0.23, slope: 0.66 };
 /** Added to every term's rarity, so that one typing error does not outweigh the subject. */
 const BASE_RARITY = 3;
 /** A term that nearly every turn holds says nothing, but that takes about this many turns to tell. */

@@ -132,9 +132,10 @@ export class Queue {
     return suggest(this.#engine, [first, ...others], draft);
   }
 
-  /** These turns were left unticked beside this memory, so they are neither offered nor flagged for it again. */
-  passOver(memoryId: string, turnIds: string[]): void {
-    for (const id of turnIds) if (this.#window.pending.has(id)) this.#passed.set(`${memoryId} ${id}`, true);
+  /** After a verdict that taught a memory. The turns that were left unticked are not offered or flagged for it again. */
+  noteTaught(memoryId: string, { ticked, passed }: Ticks): void {
+    for (const entry of ticked.flatMap((id) => this.#window.find(id) ?? [])) entry.taughtAt = Date.now();
+    for (const id of passed) if (this.#window.find(id)) this.#passed.set(`${memoryId} ${id}`, true);
   }
 
   /** The next few pending turns that this memory may answer too. */
@@ -173,7 +174,7 @@ export class Queue {
       return {
         groups: page(groups, filter).map((group) => ({
           ids: ledIds(group, this.#window),
-          repeats: group.repeats,
+          repeats: group.turns.reduce((sum, { repeats }) => sum + repeats, 0),
           isDespiteMemory: group.isDespiteMemory,
         })),
         total: covered ? kept.length : total,

@@ -17,13 +17,16 @@ export interface RankedGroup extends TurnRank {
 export function rankGroups(ranks: TurnRank[], { pending }: QueueWindow): RankedGroup[] {
   const groups = new Map<object, RankedGroup>();
   for (const rank of ranks) {
-    const key = pending.get(rank.id)?.group ?? rank;
+    const entry = pending.get(rank.id);
+    const key = entry?.group ?? rank;
     const group = groups.get(key);
     if (!group) {
       groups.set(key, { ...rank, turns: [rank], isDespiteMemory: rank.strength >= DESPITE_MEMORY });
       continue;
     }
     group.turns.push(rank);
+    // What a correction left behind adds no weight, or its group would stay above subjects that have none yet.
+    if (entry?.group.some(({ id, taughtAt = 0 }) => taughtAt > rank.updated_at && !pending.has(id))) continue;
     group.strength += rank.strength;
     group.repeats += rank.repeats;
   }

@@ -7,7 +7,7 @@ import type { StoredTurn } from "../store/records.js";
 import { likeness, type Profile } from "./likeness.js";
 import { MAX_COMPARED, questionOf } from "./question.js";
 
-export const SAME_QUESTION = 0.79;
+const SAME_QUESTION = 0.79;
 const STEM = 4;
 
 export interface Compared extends Profile {
@@ -45,10 +45,10 @@ export function relate(
   return [{ ...first, isSame: true, hasSameAnswer: true }, ...related.map(({ turn }) => turn)];
 }
 
-export function isSameQuestion(first: Compared, second: Compared): boolean {
+export function isSameQuestion(first: Compared, second: Compared, bound = SAME_QUESTION): boolean {
   // What was cut from the middle of a long paste may be all that differs.
   if (first.text.length > MAX_COMPARED || second.text.length > MAX_COMPARED) return false;
-  return likeness(first, second) >= SAME_QUESTION && !turnsOnOneWord(first.text, second.text);
+  return likeness(first, second) >= bound && !turnsOnOneWord(first.text, second.text);
 }
 
 /** "By day" and "by night", "lock" and "unlock": where the rest is the same, the one other word is the question. */

@@ -13,7 +13,11 @@ export const WINDOW_SIZE = 3_000;
 const TURNS_PER_READ = 50;
 
 /** What is kept of a turn between requests. */
-export interface Entry extends Member, Question {}
+export interface Entry extends Member, Question {
+  group: Entry[];
+  /** When a memory was last taught with it. */
+  taughtAt?: number;
+}
 
 type Ranking = { ranks: TurnRank[]; total: number };
 
@@ -76,6 +80,11 @@ export class QueueWindow {
       moved.push(entry);
     });
     await this.read(() => (table === this.table ? regroup(moved, this.#bySlot, table) : undefined));
+  }
+
+  /** A resolved turn too. */
+  find(id: string): Entry | undefined {
+    return this.#placed.get(id);
   }
 
   /** With its vector, if that has been made. */
