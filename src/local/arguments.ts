@@ -2,8 +2,9 @@
 import type { Annotation } from "../loop.js";
 import type { MemoryEdit, MemoryFilter } from "../protocol/memories.js";
 import type { Paging } from "../support/paging.js";
+import type { TurnFilter } from "./store/turn-tables.js";
 
-export type { MemoryEdit, MemoryFilter, Paging };
+export type { MemoryEdit, MemoryFilter, Paging, TurnFilter };
 
 export interface Correction extends Pick<Annotation, "correction" | "root_cause" | "reviewer" | "metadata"> {
   /** Default: `incorrect`. */
@@ -16,11 +17,6 @@ export interface Correction extends Pick<Annotation, "correction" | "root_cause"
   tags?: string[];
   /** The user that the memory is stored under, or `null` for none. Default: as for `tags`. */
   user_id?: string | null;
-}
-
-export interface TurnFilter extends MemoryFilter {
-  /** Only turns on which this signal fired. Default: any. */
-  signal?: string;
 }
 
 /** Who acts, and on what they have seen. The server fills it in. */

@@ -1,6 +1,6 @@
 import type { Memory, TurnReply } from "../loop.js";
 import { LIMITS } from "../protocol/limits.js";
-import type { SearchRequest } from "../protocol/requests.js";
+import type { FeedbackRequest, SearchRequest } from "../protocol/requests.js";
 import { createReporter, type Report } from "../support/reporter.js";
 import { AccessKeys } from "./catalogue/access-keys.js";
 import { Catalogue } from "./catalogue/catalogue.js";
@@ -96,6 +96,11 @@ export class Engine {
   /** Resolves once the turn is committed. */
   logTurn(request: Request): Promise<TurnReply> {
     return this.#turns.write(request);
+  }
+
+  /** Resolves once the vote is committed. */
+  vote(feedback: FeedbackRequest): Promise<TurnReply> {
+    return this.#turns.vote(feedback);
   }
 
   /** Resolves once the turns that were logged so far are written, or have failed. */

@@ -1,9 +1,9 @@
 import { timingSafeEqual } from "node:crypto";
 import { type Context, Hono } from "hono";
 import { html, raw } from "hono/html";
-import { LRUCache } from "lru-cache";
 import type { Engine } from "../local/engine.js";
 import { type FeedbackFields, feedbackSignature } from "../protocol/feedback-signature.js";
+import { LIMITS } from "../protocol/limits.js";
 import { toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
 import { readText } from "./read-body.js";
@@ -16,9 +16,6 @@ type Markup = ReturnType<typeof html>;
 
 /** The thumbs page for end users. Mail scanners and previews open links, so only a POST records. */
 export function feedbackRoutes(engine: Engine, secret: string): Hono {
-  /** Pressing twice must not push a turn up the queue. */
-  const counted = new LRUCache<string, Promise<unknown>>({ max: 10_000 });
-
   return new Hono().on(["GET", "POST"], "/", async (context) => {
     const { q = "", a = "", u = "", s = "", t = "", sig = "" } = context.req.query();
     const fields = { q, a, u, s, t: Number(t) };
@@ -28,20 +25,17 @@ export function feedbackRoutes(engine: Engine, secret: string): Hono {
     }
     if (age > LIFETIME_SECONDS)
       return context.html(page("This link has expired", html`<p>Links last 30 days.</p>`), 410);
-    if (context.req.method !== "POST") return context.html(page("Was this answer right?", ballot(fields)));
+    if (context.req.method !== "POST")
+      return context.html(page("Was this answer right?", ballot(fields, sig)));
 
-    if (isFromAnotherSite(context))
+    const form = new URLSearchParams(await readText(context));
+    if (!isFromOwnPage(context, form, sig))
       return context.json({ error: "Feedback must come from its own page." }, 403);
-    const vote = new URLSearchParams(await readText(context)).get("vote");
+    const [vote, comment] = [form.get("vote"), form.get("comment")?.replaceAll("\r\n", "\n")];
     if (vote !== "up" && vote !== "down") return context.json({ error: "`vote` must be up or down." }, 422);
-    const options = { user_id: u, session_id: s, signals: { [`thumbs_${vote}`]: true } };
-    const logged =
-      counted.get(sig + vote) ?? engine.logTurn({ turn: toTurn(q, a, options, refuseInput), isVote: true });
-    counted.set(sig + vote, logged);
-    await logged.catch((error) => {
-      counted.delete(sig + vote);
-      throw error;
-    });
+    const signals = { [`thumbs_${vote}`]: true };
+    const options = { user_id: u, session_id: s, signals, metadata: comment ? { comment } : {} };
+    await engine.logTurn({ turn: toTurn(q, a, options, refuseInput), link: sig });
     return context.html(page("Thank you", html`<p>Your feedback was recorded.</p>`));
   });
 }
@@ -55,21 +49,30 @@ async function isSigned(secret: string, fields: FeedbackFields, given: string): 
   return valid.some((signature) => timingSafeEqual(Buffer.from(signature), Buffer.from(given)));
 }
 
-function isFromAnotherSite({ req }: Context): boolean {
+/**
+ * Over plain HTTP a browser does not say which site it is on, and a proxy may hide the name that it used. The page
+ * is then known by its signature, in the form or in the address that the vote comes from.
+ */
+function isFromOwnPage({ req }: Context, form: URLSearchParams, signature: string): boolean {
   const [site, origin] = [req.header("Sec-Fetch-Site"), req.header("Origin")];
-  if (site) return site !== "same-origin";
-  return (
-    origin !== undefined &&
-    origin.replace(/^https?:\/\//, "") !== (req.header("X-Forwarded-Host") ?? req.header("Host"))
-  );
+  if (site) return site === "same-origin";
+  if (!origin || form.get("sig") === signature || req.header("Referer")?.includes(signature)) return true;
+  return origin.replace(/^https?:\/\//, "") === (req.header("X-Forwarded-Host") ?? req.header("Host"));
 }
 
-function ballot({ q, a }: FeedbackFields): Markup {
+function ballot({ q, a }: FeedbackFields, signature: string): Markup {
   return html`<h2>Question</h2><p class="text" dir="auto">${q}</p>
     <h2>Answer</h2><div class="quote markup" dir="auto">${raw(toMarkup(a))}</div>
-    <form method="post" class="row">
-      <button name="vote" value="up">👍 Yes</button>
-      <button name="vote" value="down">👎 No</button>
+    <form method="post">
+      <input type="hidden" name="sig" value="${signature}">
+      <div class="field">
+        <label for="comment">Comment (optional)</label>
+        <textarea id="comment" name="comment" rows="3" maxlength="${LIMITS.comment}" dir="auto"></textarea>
+      </div>
+      <div class="row">
+        <button name="vote" value="up">👍 Yes</button>
+        <button name="vote" value="down">👎 No</button>
+      </div>
     </form>`;
 }
 

@@ -2,7 +2,7 @@ import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
 import { type Context, Hono } from "hono";
 import type { Engine } from "../local/engine.js";
 import type { Annotation, Turn } from "../loop.js";
-import { type SearchRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
+import { type SearchRequest, toFeedbackRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { SERVER_HEADER } from "../protocol/server-header.js";
 import { refuseInput } from "../support/parse.js";
 import { breathe } from "../support/slices.js";
@@ -23,6 +23,10 @@ export function protocolRoutes(engine: Engine): Hono<Served> {
       // After a stall, a hang-up waits behind its request, and is seen only in the event loop's next round.
       await breathe().then(breathe);
       return send(context, await engine.logTurn({ turn, isGivenUp: () => hasLeft(context) }));
+    })
+    .post("/feedback", async (context) => {
+      const { answer_id, ...feedback } = await readBody(context);
+      return send(context, await engine.vote(toFeedbackRequest(answer_id, feedback)));
     })
     .post("/annotations", async (context) =>
       send(

@@ -12,7 +12,7 @@ export interface Served {
 }
 
 /** All that an `app` key may call. */
-const APP_ROUTES = ["/v1/memories/search", "/v1/turns"];
+const APP_ROUTES = ["/v1/memories/search", "/v1/turns", "/v1/feedback"];
 
 export function requireKey(engine: Engine, mainKey: string): MiddlewareHandler<Served> {
   // Hashing first gives equal lengths, so the comparison's time says nothing about the key.

@@ -8,7 +8,6 @@ import { readAllFrom } from "../catalogue/feed.js";
 import { isId } from "../store/errors.js";
 import { type Scope, scopeKey } from "../store/keys.js";
 import { newestFirst } from "../store/newest-first.js";
-import { answersOf } from "../store/read-turn.js";
 import type {
   Asking,
   ChangeRecord,
@@ -24,7 +23,7 @@ import { ANY, readLabel } from "../store/turn-columns.js";
 import type { TurnRank } from "../store/turn-tables.js";
 import { UNUSED } from "../store/usage.js";
 import { historyFilterSchema, memoryFilterSchema, turnFilterSchema } from "./inputs.js";
-import { expiryTime } from "./turns.js";
+import { expiryTime, toPublicTurn } from "./turns.js";
 
 export type MemoryInFull = MemoryRecord & Standing;
 
@@ -56,7 +55,7 @@ export class Lookup {
   /** In the order of `ids`, resolved ones too. */
   async turns(ids: string[]): Promise<StoredTurn[]> {
     const turns = await this.#store.read((tables) => tables.turns(ids.filter(isId)));
-    return turns.map((turn) => ({ ...turn, answers: answersOf(turn) }));
+    return turns.map(toPublicTurn);
   }
 
   async pendingTurns(filter?: TurnFilter): Promise<{ turns: PendingTurn[]; total: number }> {
@@ -79,7 +78,7 @@ export class Lookup {
     session: string,
     user: string | undefined,
   ): Promise<Array<Asking & { question: string }>> {
-    const all = await this.#store.read((tables) => tables.askings("session_id", session, MAX_CONVERSATION));
+    const all = await this.#store.read((tables) => tables.askings({ session_id: session }, MAX_CONVERSATION));
     const askings = all.filter(({ is_vote, user_id }) => !is_vote && user_id === user).reverse();
     const turns = await this.turns([...new Set(askings.map(({ turn_id }) => turn_id))]);
     return askings.flatMap((asking) => {

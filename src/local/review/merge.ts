@@ -2,17 +2,24 @@
 import type { Signals } from "../../loop.js";
 import { limitSignals, limitTags } from "../../protocol/requests.js";
 import { isShortenedFrom, shorten } from "../../support/shorten.js";
+import { withoutEmpty } from "../../support/without-empty.js";
+import { answerKey } from "../store/keys.js";
 import { answersOf, hadMemory, isComplaint } from "../store/read-turn.js";
-import type { Answer, StoredTurn } from "../store/records.js";
+import type { Answer, TurnRecord } from "../store/records.js";
 import { strengthOf } from "../store/turn-columns.js";
 
 const MAX_ANSWERS = 10;
+const MAX_COMMENTS = 100;
 /** The list is written again with each repeat. The turn's own answer is kept whole. */
 const MAX_LISTED_ANSWER = 16_000;
 
-export function merge(first: StoredTurn, repeat: StoredTurn): StoredTurn {
+/** A correction goes to the turn's user, so another user's answer never takes the place of theirs. */
+export function merge(first: TurnRecord, repeat: TurnRecord): TurnRecord {
+  const { logged_at: _, ...front } =
+    repeat.user_id === first.user_id && saysMore(repeat, first) ? repeat : first;
+  const comments = [...(repeat.comments ?? []), ...(first.comments ?? [])].slice(0, MAX_COMMENTS);
   return {
-    ...(saysMore(repeat, first) ? repeat : first),
+    ...front,
     turn_id: first.turn_id,
     status: first.status,
     question: first.question,
@@ -20,6 +27,7 @@ export function merge(first: StoredTurn, repeat: StoredTurn): StoredTurn {
     tags: limitTags([...new Set([...first.tags, ...repeat.tags])]),
     count: first.count + repeat.count,
     answers: mergeAnswers([...answersOf(first), ...answersOf(repeat)]),
+    ...withoutEmpty({ comments }),
     created_at: first.created_at,
     updated_at: repeat.updated_at,
   };
@@ -57,14 +65,22 @@ export function mergeAnswers(answers: Answer[]): Answer[] {
 const weightOf = (answer: Answer): number => strengthOf(answer.signals) + (hadMemory(answer) ? 0.5 : 0);
 
 /** Either may have been shortened: by a feedback link, or for the list. */
-export function isSameAnswer(first: string, second: string): boolean {
+function isSameAnswer(first: string, second: string): boolean {
   return first === second || isShortenedFrom(first, second) || isShortenedFrom(second, first);
 }
 
+/** An asking keeps only the two ends of a long answer, and the list may have cut its middle too. */
+export function isAnswerOf(asking: Answer, { agent_response }: Pick<Answer, "agent_response">): boolean {
+  return (
+    isSameAnswer(asking.agent_response, agent_response) ||
+    answerKey(asking.agent_response) === answerKey(agent_response)
+  );
+}
+
 /** A reviewer should see the answer that drew the complaint, or that was given in spite of a new correction. */
-function saysMore(repeat: StoredTurn, first: StoredTurn): boolean {
+function saysMore(repeat: TurnRecord, first: TurnRecord): boolean {
   const gain = strengthOf(repeat.signals) - strengthOf(first.signals);
-  const ids = ({ metadata }: StoredTurn): string => JSON.stringify(metadata.memory_ids ?? []);
+  const ids = ({ metadata }: TurnRecord): string => JSON.stringify(metadata.memory_ids ?? []);
   if (gain >= 0 && ids(repeat) !== "[]" && ids(repeat) !== ids(first)) return true;
   return gain > 0 && !isSameAnswer(repeat.agent_response, first.agent_response);
 }

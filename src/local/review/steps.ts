@@ -6,7 +6,6 @@ import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, MemoryEdit } from "../arguments.js";
 import { vectorKeys } from "../search/meaning/vector-keys.js";
-import { requireSeen } from "../store/errors.js";
 import { newId } from "../store/keys.js";
 import { changedNow } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
@@ -14,7 +13,7 @@ import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../s
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
-import { resolveTurns, type Turns } from "./turns.js";
+import { requireSeen, resolveTurns, type Turns } from "./turns.js";
 import { addWordings, saidBy, wordingOf } from "./wordings.js";
 
 const MAX_MARKS = 5_000;

@@ -1,12 +1,14 @@
 import { LRUCache } from "lru-cache";
 import type { TurnReply } from "../../loop.js";
+import type { FeedbackRequest } from "../../protocol/requests.js";
 import { AgentLoopError } from "../../support/agent-loop-error.js";
 import type { Report } from "../../support/reporter.js";
 import { breathe } from "../../support/slices.js";
 import { digest, questionKey } from "../store/keys.js";
 import type { Store } from "../store/store.js";
-import { type Arrival, queueTurns } from "./intake.js";
+import { queueTurns } from "./intake.js";
 import { expiryTime } from "./turns.js";
+import { type Arrival, toVote, unknownAnswer } from "./votes.js";
 
 /** A database that hangs must not fill the memory with turns. */
 const MAX_UNWRITTEN = 10_000;
@@ -57,6 +59,15 @@ export class TurnWriter {
     this.#unwritten.add(written);
     if (this.busySince === undefined) void this.#drain();
     return written.finally(() => this.#unwritten.delete(written));
+  }
+
+  /** Resolves once the vote is committed. Its answer may be among the turns that still wait here. */
+  async vote(feedback: FeedbackRequest): Promise<TurnReply> {
+    await this.settled();
+    const vote = await this.#store.read((tables) => toVote(tables, feedback));
+    const reply = vote && (await this.write(vote));
+    if (!reply?.turn_id) throw unknownAnswer();
+    return reply;
   }
 
   /** Resolves once the turns that were given so far are written, or have failed. */

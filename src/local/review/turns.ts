@@ -2,10 +2,10 @@
 import { firedSignals } from "../../protocol/requests.js";
 import { invalidInput } from "../../support/parse.js";
 import type { Acting } from "../arguments.js";
-import { conflict, notFound, requireId, requireSeen } from "../store/errors.js";
-import { digest, turnKey } from "../store/keys.js";
+import { conflict, notFound, requireId } from "../store/errors.js";
+import { answerKey, digest, turnKey } from "../store/keys.js";
 import { answersOf, isComplaint } from "../store/read-turn.js";
-import type { PendingTurn, StoredTurn, Verdict } from "../store/records.js";
+import type { PendingTurn, StoredTurn, TurnRecord, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import { merge } from "./merge.js";
 
@@ -13,17 +13,39 @@ const LIFETIME_MS = 30 * 24 * 60 * 60_000;
 const MAX_TURNS_AT_ONCE = 500;
 
 /** At least one. */
-export type Turns = [StoredTurn, ...StoredTurn[]];
+export type Turns = [TurnRecord, ...TurnRecord[]];
 
 /** Turns last touched before this have expired. */
 export const expiryTime = (): number => Date.now() - LIFETIME_MS;
 
 export const hasExpired = (turn: PendingTurn): boolean => Date.parse(turn.updated_at) < expiryTime();
 
-/** Changes when a repeat brings another answer to the front, a new signal, or a new complaint. */
+/** Changes when a repeat brings another answer, signal, complaint or comment. */
 export function versionOf(turn: PendingTurn): string {
-  const complaints = answersOf(turn).filter(isComplaint).length;
-  return digest(turn.agent_response, firedSignals(turn.signals), complaints);
+  const answers = answersOf(turn).map((answer) => [answer.agent_response, isComplaint(answer)]);
+  const comments = turn.comments?.map(({ text }) => text) ?? [];
+  return digest(turn.agent_response, firedSignals(turn.signals), answers, comments);
+}
+
+/** A verdict or an edit is about what the reviewer saw. */
+export function requireSeen({ seen }: Acting, id: string, version: string): void {
+  if (seen && Object.hasOwn(seen, id) && seen[id] !== version)
+    throw conflict("This changed while you had it open. Look again, then repeat.");
+}
+
+/** A turn as reviewers get it: with its answers, and each comment tied to one of them. */
+export function toPublicTurn({ logged_at: _, comments = [], ...turn }: TurnRecord): StoredTurn {
+  const answers = answersOf(turn);
+  if (!comments[0]) return { ...turn, answers };
+  const keys = answers.map(({ agent_response }) => answerKey(agent_response));
+  return {
+    ...turn,
+    metadata: { comment: comments[0].text, ...turn.metadata },
+    answers,
+    comments: comments.map(({ asking_id: __, answer_key, ...comment }) =>
+      keys.includes(answer_key) ? { ...comment, answer: keys.indexOf(answer_key) } : comment,
+    ),
+  };
 }
 
 export async function requirePending(tables: Tables, givenIds: unknown[], acting: Acting): Promise<Turns> {
@@ -40,23 +62,27 @@ export async function requirePending(tables: Tables, givenIds: unknown[], acting
   return turns as Turns;
 }
 
-const describe = (status: StoredTurn["status"]): string =>
+const describe = (status: TurnRecord["status"]): string =>
   status === "unrelated" ? "marked unrelated" : status;
 
-export function resolveTurns(tables: Tables, turns: StoredTurn[], status: Verdict): Promise<void> {
+export function resolveTurns(tables: Tables, turns: TurnRecord[], status: Verdict): Promise<void> {
   const updated_at = new Date().toISOString();
-  return tables.putTurns(turns.map((before) => ({ before, after: { ...before, status, updated_at } })));
+  return tables.putTurns(
+    turns.map((before) => ({
+      before,
+      after: { logged_at: before.updated_at, ...before, status, updated_at },
+    })),
+  );
 }
 
-/** Takes in the same question if that was queued again in the meantime. */
-export async function reopenTurn(tables: Tables, turn: StoredTurn): Promise<void> {
-  const updated_at = new Date().toISOString();
-  const reopened: StoredTurn = { ...turn, status: "pending", updated_at };
+/** As it was, and with the same question if that was queued again in the meantime. */
+export async function reopenTurn(tables: Tables, before: TurnRecord): Promise<void> {
+  const { logged_at = before.updated_at, ...turn } = before;
+  const reopened: TurnRecord = { ...turn, status: "pending", updated_at: logged_at };
+  if (hasExpired(reopened)) reopened.updated_at = new Date().toISOString();
   const [later] = await tables.turnsByKey([turnKey(turn)]);
-  if (!later) return tables.putTurns([{ before: turn, after: reopened }]);
+  if (!later) return tables.putTurns([{ before, after: reopened }]);
+  const updated_at = [reopened.updated_at, later.updated_at].sort()[1] as string;
   await tables.moveAskings(later.turn_id, turn.turn_id);
-  await tables.putTurns([
-    { before: later },
-    { before: turn, after: { ...merge(reopened, later), updated_at } },
-  ]);
+  await tables.putTurns([{ before: later }, { before, after: { ...merge(reopened, later), updated_at } }]);
 }

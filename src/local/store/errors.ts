@@ -1,5 +1,4 @@
 import { AgentLoopError } from "../../support/agent-loop-error.js";
-import type { Acting } from "../arguments.js";
 
 export function notFound(what: "turn" | "memory" | "change"): AgentLoopError {
   const hint = what === "turn" ? " Pass its `turn_id`; turns expire after 30 days." : "";
@@ -8,12 +7,6 @@ export function notFound(what: "turn" | "memory" | "change"): AgentLoopError {
 
 export function conflict(message: string): AgentLoopError {
   return new AgentLoopError(message, { code: "conflict", status: 409 });
-}
-
-/** A verdict or an edit is about what the reviewer saw. */
-export function requireSeen({ seen }: Acting, id: string, version: string): void {
-  if (seen && Object.hasOwn(seen, id) && seen[id] !== version)
-    throw conflict("This changed while you had it open. Look again, then repeat.");
 }
 
 export function setupError(problem: string, cause?: unknown): AgentLoopError {

@@ -10,6 +10,9 @@ export function newId(kind: "turn" | "ask" | "mem" | "ann" | "mark" | "chg"): st
   return `${kind}_${sortableTime().toString(16).padStart(14, "0")}${randomUUID().slice(-10)}`;
 }
 
+/** Another id of the same kind and age. */
+export const siblingId = (id: string): string => id.slice(0, -10) + randomUUID().slice(-10);
+
 export function digest(...parts: unknown[]): string {
   return createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 }
@@ -44,3 +47,10 @@ export type Scope = Pick<StoredMemory, "question" | "follows" | "user_id" | "tag
 export function scopeKey({ question, follows, user_id, tags }: Scope): string {
   return digest(keyInContext(question, follows), user_id ?? "", [...new Set(tags)].sort());
 }
+
+/** Less than an asking keeps of either end of its answer. */
+const KEPT_END = 950;
+
+/** Equal for an answer and the shortened copies that its asking and its turn keep. */
+export const answerKey = (text: string): string =>
+  digest(text.slice(0, KEPT_END), text.slice(-KEPT_END)).slice(0, 16);

@@ -1,17 +1,45 @@
-// These shapes are stored as JSON. A change to one needs a migration in store/sql/migrations.ts.
-import type { Signals, Turn } from "../../loop.js";
+// These shapes are stored as JSON. A change to one needs a new format in store/sql/formats/.
+import type { Feedback, Signals, Turn } from "../../loop.js";
 import type { Change, ListedMemory, StoredMemory, Usage, Verdict } from "../../protocol/memories.js";
 
 export type { Change, ListedMemory, StoredMemory, Usage, Verdict };
 
-/** One of the different answers that a question was given. */
-export interface Answer extends Pick<Turn, "agent_response" | "user_id" | "session_id"> {
+/** Who asked, and in which conversation. */
+export type Author = Pick<Turn, "user_id" | "session_id">;
+
+/** What lay behind an answer. */
+export interface Evidence {
+  documents?: Array<{ source?: string; excerpt: string }>;
+  tool_calls?: Array<{ name: string; arguments: string; result?: string }>;
+}
+
+/** One of the different answers that a question was given, with the evidence of the asker that it names. */
+export interface Answer extends Author, Evidence {
+  agent_response: string;
   signals: Signals;
   /** The memories in its prompt. Missing when the client did not say. */
   memory_ids?: string[];
 }
 
-/** A turn in the review queue. */
+/** What a user wrote about an answer. */
+export interface Comment extends Pick<Author, "user_id"> {
+  text: string;
+  vote?: Feedback["vote"];
+  /** The answer's place in the turn's `answers`. Missing when it is not among them. */
+  answer?: number;
+  created_at: string;
+}
+
+/** Answers change places, so the place is worked out when the turn is read. */
+export interface StoredComment extends Omit<Comment, "answer"> {
+  asking_id: string;
+  answer_key: string;
+}
+
+/**
+ * A turn in the review queue. Its user, answer and metadata are one asker's, and its user never changes.
+ * What others were told is in `answers`.
+ */
 export interface PendingTurn extends Turn {
   turn_id: string;
   signals: Signals;
@@ -21,6 +49,8 @@ export interface PendingTurn extends Turn {
   count: number;
   /** Its different answers, complaints first. */
   answers?: Answer[];
+  /** The latest 100, newest first. */
+  comments?: Comment[];
   created_at: string;
   /** When it was last logged. It expires 30 days later. */
   updated_at: string;
@@ -31,15 +61,28 @@ export interface StoredTurn extends PendingTurn {
   status: "pending" | Verdict;
 }
 
-/** One logged turn or vote, in short. Merging would otherwise lose who asked what, and in which conversation. */
+export interface TurnRecord extends StoredTurn {
+  comments?: StoredComment[];
+  /** Its `updated_at` before it was resolved, for an undo. */
+  logged_at?: string;
+}
+
+/** One logged turn or vote: the record of who asked what. A turn sums up its askings for the queue. */
 export interface Asking extends Answer {
   id: string;
   /** The turn that it went into. */
   turn_id: string;
-  /** Shared with the votes on it. */
+  /** Of the question alone, whatever it follows. */
+  question_key: string;
+  /** Of the question and the answer. Shared with the votes on it. */
   vote_key: string;
-  is_vote?: boolean;
+  /** The application's name for the answer. Shared with the votes on it. */
+  answer_id?: string;
   run_id?: string;
+  is_vote?: boolean;
+  /** Shared by one person's votes on one answer, of which the latest counts. */
+  ballot?: string;
+  comment?: string;
   tags: string[];
   created_at: string;
 }

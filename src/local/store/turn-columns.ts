@@ -2,11 +2,10 @@
 import type { Signals } from "../../loop.js";
 import { firedSignals } from "../../protocol/requests.js";
 import { fold, wordsOf } from "../../support/text/fold.js";
-import type { TurnFilter } from "../arguments.js";
 import { approvalKey, turnKey } from "./keys.js";
 import { answersOf, followsOf, hadMemory, isComplaint } from "./read-turn.js";
 import type { StoredTurn } from "./records.js";
-import type { TurnRank } from "./turn-tables.js";
+import type { TurnFilter, TurnRank } from "./turn-tables.js";
 
 /** A user's own verdict outweighs several guesses. Any signal not named here counts 2. */
 const WEIGHTS = new Map([
@@ -48,6 +47,7 @@ export function turnColumns(turn: StoredTurn): TurnColumns {
     answer.user_id,
     answer.session_id,
   ]);
+  const comments = turn.comments?.map(({ text }) => text) ?? [];
   return {
     id: turn.turn_id,
     question_key: turn.status === "pending" ? turnKey(turn) : null,
@@ -56,7 +56,7 @@ export function turnColumns(turn: StoredTurn): TurnColumns {
     repeats: turn.count,
     updated_at: Date.parse(turn.updated_at),
     labels: labelsOf(turn).join(""),
-    words: fold([...new Set([turn.question, ...followsOf(turn), ...texts])].join("\n")),
+    words: fold([...new Set([turn.question, ...followsOf(turn), ...texts, ...comments])].join("\n")),
   };
 }
 

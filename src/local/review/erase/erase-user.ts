@@ -1,17 +1,17 @@
 import type { Turn } from "../../../loop.js";
 import { eachInSlices } from "../../../support/slices.js";
+import { withoutEmpty } from "../../../support/without-empty.js";
 import { readAllFrom } from "../../catalogue/feed.js";
 import { vectorKeys } from "../../search/meaning/vector-keys.js";
 import { questionKey } from "../../store/keys.js";
 import { followsOf } from "../../store/read-turn.js";
 import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../store/records.js";
 import type { Tables } from "../../store/store.js";
-import type { TurnStep } from "../../store/turn-tables.js";
 import { turnIdsOf } from "../history.js";
 import { holderOfScope } from "../memories.js";
 import { deleteMarks } from "../steps.js";
 import { askersOf, holdsWordsOf, newTo, saidBy, type Words, withAskers, wordingOf } from "../wordings.js";
-import { eraseTurns } from "./erase-turns.js";
+import { type ErasedTurn, eraseTurns } from "./erase-turns.js";
 import { type HeirOf, withOwnQuestion, withoutWords } from "./erase-words.js";
 
 /** How many of each thing `eraseUser` removed. */
@@ -34,11 +34,9 @@ type Cleaner = (memory: MemoryRecord) => MemoryRecord | undefined;
 export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
   const steps = await eraseTurns(tables, user);
   const theirTurns = new Map(
-    steps.flatMap(({ before }) => (before?.user_id === user ? [[before.turn_id, before]] : [])),
+    steps.flatMap(({ before }) => (before.user_id === user ? [[before.turn_id, before]] : [])),
   );
-  const deletedTurns = new Set(
-    steps.flatMap(({ before, after }) => (before && !after ? before.turn_id : [])),
-  );
+  const deletedTurns = new Set(steps.flatMap(({ before, after }) => (after ? [] : before.turn_id)));
   const history: ChangeRecord[] = [];
   for await (const changes of tables.allChanges()) history.push(...changes);
 
@@ -51,7 +49,7 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
     theirIds.has(change.memory_id ?? "") ||
     (change.turn_id !== undefined && turnIdsOf(change).every((id) => deletedTurns.has(id))) ||
     (change.mark_ids?.every((id) => marks.includes(id)) ?? false);
-  const { deleted, oldVersions } = await eraseHistory(tables, history, clean, isTheirs);
+  const { deleted, oldVersions } = await eraseHistory(tables, history, clean, isTheirs, newIdsIn(steps));
 
   const stillUsed = new Set(
     await vectorKeys(
@@ -78,7 +76,7 @@ async function findHeirs(
   tables: Tables,
   user: string,
   history: ChangeRecord[],
-  steps: TurnStep[],
+  steps: ErasedTurn[],
 ): Promise<HeirOf> {
   const sharing = history.filter(({ after }) => after && holdsWordsOf(user, after));
   const turns = [
@@ -156,6 +154,7 @@ async function eraseHistory(
   history: ChangeRecord[],
   clean: Cleaner,
   isTheirs: (change: ChangeRecord) => boolean,
+  newIds: Map<string, string>,
 ): Promise<{ deleted: number; oldVersions: MemoryRecord[] }> {
   const deleted: string[] = [];
   const rewritten: ChangeRecord[] = [];
@@ -166,12 +165,22 @@ async function eraseHistory(
     const touched = versions.filter((version, index) => version !== [before, after][index]) as MemoryRecord[];
     oldVersions.push(...touched);
     const heldTheirMemory = (change.before && !before) || (change.after && !after);
+    const [turn_id, ...more_turn_ids] = turnIdsOf(change).map((id) => newIds.get(id) ?? id);
     if (heldTheirMemory || isTheirs(change)) deleted.push(change.change_id);
-    else if (touched.length > 0) rewritten.push({ ...change, before, after });
+    else if (touched.length > 0 || turnIdsOf(change).some((id) => newIds.has(id)))
+      rewritten.push({ ...change, before, after, ...withoutEmpty({ turn_id, more_turn_ids }) });
   });
   await tables.deleteChanges(deleted);
   await tables.putChanges(rewritten);
   return { deleted: deleted.length, oldVersions };
+}
+
+function newIdsIn(steps: ErasedTurn[]): Map<string, string> {
+  return new Map(
+    steps.flatMap(({ before, after }) =>
+      after && after.turn_id !== before.turn_id ? [[before.turn_id, after.turn_id]] : [],
+    ),
+  );
 }
 
 function lostWordings({ wordings = [] }: MemoryRecord, after: MemoryRecord): number {

@@ -1,9 +1,9 @@
 import { page } from "../../../support/paging.js";
 import type { Report } from "../../../support/reporter.js";
 import type { MemoryTables } from "../memory-tables.js";
-import type { Asking, StoredTurn, Traffic } from "../records.js";
+import type { Asking, Traffic, TurnRecord } from "../records.js";
 import { byRank, requiredTexts, splitLabels, type TurnColumns, turnColumns } from "../turn-columns.js";
-import type { TurnTables } from "../turn-tables.js";
+import { matches, type TurnTables } from "../turn-tables.js";
 import { noTraffic, TRAFFIC_FIGURES } from "../usage.js";
 import { copy } from "./copy.js";
 
@@ -16,7 +16,7 @@ const MAX_ASKINGS = 2 * MAX_TURNS;
 type Row = TurnColumns & { json: string };
 
 const keyOf = (row: Row): string | null => row.question_key ?? row.approval_key;
-const read = (row: Row | undefined): StoredTurn | [] => (row ? JSON.parse(row.json) : []);
+const read = (row: Row | undefined): TurnRecord | [] => (row ? JSON.parse(row.json) : []);
 
 /** Resolved turns go first, then those with the weakest signals and the fewest repeats, then the oldest. */
 const leastImportantFirst = (first: Row, second: Row): number =>
@@ -32,8 +32,10 @@ export function turnTables(addUsage: MemoryTables["addUsage"], report: Report): 
   let askings: Asking[] = [];
   const days = new Map<string, Traffic>();
   let characters = 0;
+  /** Since it was last measured, nothing that was deleted is taken off. */
+  let askingCharacters = 0;
 
-  function add(turn: StoredTurn): void {
+  function add(turn: TurnRecord): void {
     const row = { ...turnColumns(turn), json: JSON.stringify(turn) };
     remove(row.id);
     rows.set(row.id, row);
@@ -49,10 +51,25 @@ export function turnTables(addUsage: MemoryTables["addUsage"], report: Report): 
     characters -= row.json.length;
   }
 
+  function dropOldestAskings(): void {
+    askingCharacters = 0;
+    askings = askings.slice(-MAX_ASKINGS * KEPT_SHARE);
+    const lastDropped = askings.findLastIndex((asking) => {
+      askingCharacters += JSON.stringify(asking).length;
+      return askingCharacters > MAX_CHARACTERS * KEPT_SHARE;
+    });
+    askings = askings.slice(lastDropped + 1);
+  }
+
+  function deleteAskings(ids: string[]): void {
+    const gone = new Set(ids);
+    if (gone.size > 0) askings = askings.filter(({ id }) => !gone.has(id));
+  }
+
   function keepWithinBounds(): void {
     const fits = (share: number): boolean =>
       rows.size <= MAX_TURNS * share && characters <= MAX_CHARACTERS * share;
-    if (askings.length > MAX_ASKINGS) askings = askings.slice(-MAX_ASKINGS * KEPT_SHARE);
+    if (askings.length > MAX_ASKINGS || askingCharacters > MAX_CHARACTERS) dropOldestAskings();
     if (fits(1)) return;
     let lostPending = false;
     for (const row of [...rows.values()].sort(leastImportantFirst)) {
@@ -96,10 +113,15 @@ export function turnTables(addUsage: MemoryTables["addUsage"], report: Report): 
       for (const { before } of steps) if (before) remove(before.turn_id);
       for (const { after } of steps) if (after) add(after);
       if (!entries) return;
-      askings.push(...copy(entries.askings));
-      const day = days.get(entries.traffic.day) ?? noTraffic(entries.traffic.day);
-      for (const figure of TRAFFIC_FIGURES) day[figure] += entries.traffic[figure];
-      days.set(day.day, day);
+      deleteAskings(entries.withdrawn);
+      const added = JSON.stringify(entries.askings);
+      askings.push(...JSON.parse(added));
+      askingCharacters += added.length;
+      for (const more of entries.traffic) {
+        const day = days.get(more.day) ?? noTraffic(more.day);
+        for (const figure of TRAFFIC_FIGURES) day[figure] += more[figure];
+        days.set(day.day, day);
+      }
       keepWithinBounds();
       await addUsage(entries.usage);
     },
@@ -108,20 +130,19 @@ export function turnTables(addUsage: MemoryTables["addUsage"], report: Report): 
       askings = askings.filter(({ created_at }) => Date.parse(created_at) >= time);
       return false;
     },
-    askings: async (by, value, limit) =>
+    askings: async (filter, limit) =>
       copy(
         askings
-          .filter((asking) => asking[by] === value)
+          .filter((asking) => matches(asking, filter))
           .slice(-limit)
           .reverse(),
       ),
-    async moveAskings(from, to) {
-      for (const asking of askings) if (asking.turn_id === from) asking.turn_id = to;
+    thumbsOn: async (id) => copy(askings.filter(({ turn_id }) => turn_id === id)),
+    async moveAskings(from, to, ids) {
+      for (const asking of askings)
+        if (asking.turn_id === from && (ids?.includes(asking.id) ?? true)) asking.turn_id = to;
     },
-    async deleteAskings(ids) {
-      const gone = new Set(ids);
-      askings = askings.filter(({ id }) => !gone.has(id));
-    },
+    deleteAskings: async (ids) => deleteAskings(ids),
     tidyCounts: async () => {},
     tracesOf: async (userId) => ({
       turns: [...rows.values()].filter(({ json }) => json.includes(JSON.stringify(userId))).flatMap(read),

@@ -12,7 +12,7 @@ type Kind = "pending" | "traffic";
 
 type Count = { id: string; kind: Kind; day: string; name: string; total: number };
 
-export function countStatements(steps: TurnStep[], traffic?: Traffic): Sql[] {
+export function countStatements(steps: TurnStep[], traffic: Traffic[] = []): Sql[] {
   const counts = new Map<string, Count>();
   function add(kind: Kind, day: string, name: string, amount: number): void {
     const key = kind + day + name;
@@ -28,7 +28,8 @@ export function countStatements(steps: TurnStep[], traffic?: Traffic): Sql[] {
     addTurn(before, -1);
     addTurn(after, 1);
   }
-  if (traffic) for (const figure of TRAFFIC_FIGURES) add("traffic", traffic.day, figure, traffic[figure]);
+  for (const figures of traffic)
+    for (const name of TRAFFIC_FIGURES) add("traffic", figures.day, name, figures[name]);
   // Every writer takes the rows in one order, so that two cannot deadlock.
   const rows = [...counts.values()].filter(({ total }) => total !== 0).sort((a, b) => (a.id < b.id ? -1 : 1));
   return insert(

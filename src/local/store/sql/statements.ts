@@ -1,7 +1,7 @@
 // Pieces of SQL that run unchanged on SQLite and on PostgreSQL.
 
+import type { Paging } from "../../../support/paging.js";
 import { breathe, chunksOf } from "../../../support/slices.js";
-import type { Paging } from "../../arguments.js";
 import { NO_END } from "../memory-tables.js";
 import type { Query, Session, Sql, Value } from "./database.js";
 
@@ -10,7 +10,7 @@ export const ROWS_AT_ONCE = 200;
 
 export type Row = Record<string, Value>;
 
-export const marksFor = (values: unknown[]): string => `(${values.map(() => "?")})`;
+export const placeholders = (values: unknown[]): string => `(${values.map(() => "?")})`;
 
 /** LIKE would need escapes, and ignores case in only one of the two databases. */
 export const holds = (column: string): string => `replace(${column}, ?, '') <> ${column}`;
@@ -23,7 +23,7 @@ export const parseData = <Item>(rows: Array<Record<string, unknown>>): Item[] =>
 export function insert(table: string, rows: Row[], onConflict = ""): Sql[] {
   return chunksOf(rows, ROWS_AT_ONCE).map((chunk) => {
     const columns = Object.keys(chunk[0] as Row);
-    const text = `INSERT INTO agentloop_${table} (${columns}) VALUES ${chunk.map(() => marksFor(columns))} ${onConflict}`;
+    const text = `INSERT INTO agentloop_${table} (${columns}) VALUES ${chunk.map(() => placeholders(columns))} ${onConflict}`;
     return [text, ...chunk.flatMap((row) => Object.values(row))];
   });
 }
@@ -37,7 +37,7 @@ export function upsert(table: string, rows: Row[]): Sql[] {
 
 export function deleteWhere(table: string, column: string, values: string[]): Sql[] {
   return chunksOf(values, ROWS_AT_ONCE).map((chunk) => [
-    `DELETE FROM agentloop_${table} WHERE ${column} IN ${marksFor(chunk)}`,
+    `DELETE FROM agentloop_${table} WHERE ${column} IN ${placeholders(chunk)}`,
     ...chunk,
   ]);
 }
@@ -51,7 +51,7 @@ export async function selectIn(query: Query, select: string, values: string[]): 
   const rows: Row[] = [];
   for (const chunk of chunksOf(values, ROWS_AT_ONCE)) {
     if (rows.length > 0) await breathe();
-    rows.push(...(await query<Row>(`${select} ${marksFor(chunk)}`, ...chunk)));
+    rows.push(...(await query<Row>(`${select} ${placeholders(chunk)}`, ...chunk)));
   }
   return rows;
 }

@@ -1,20 +1,18 @@
 import { PagePicker } from "../../../support/paging.js";
-import type { TurnFilter } from "../../arguments.js";
-import { digest } from "../keys.js";
 import { NO_END } from "../memory-tables.js";
-import type { Asking, StoredTurn } from "../records.js";
+import type { TurnRecord } from "../records.js";
 import { ANY, byRank, requiredTexts, turnColumns } from "../turn-columns.js";
-import type { Entries, TurnRank, TurnStep, TurnTables } from "../turn-tables.js";
+import type { Entries, TurnFilter, TurnRank, TurnStep, TurnTables } from "../turn-tables.js";
+import { ASKING, askingStatements, askingTables, toAsking } from "./asking-tables.js";
 import { countPending, countStatements, DELETE_EMPTY_COUNTS, readTraffic } from "./counts.js";
 import type { Session, Sql } from "./database.js";
 import { usageStatements } from "./memory-tables.js";
 import {
   deleteWhere,
   holds,
-  insert,
-  marksFor,
   pageValues,
   parseData,
+  placeholders,
   ROWS_AT_ONCE,
   type Row,
   recordsById,
@@ -67,7 +65,10 @@ export function turnTables(session: Session, scanRows: number): TurnTables {
   async function putTurns(steps: TurnStep[], entries?: Entries): Promise<void> {
     // Deleted first, since a new turn may take over the key.
     const deleted = steps.flatMap(({ before, after }) => (before && !after ? before.turn_id : []));
-    await runEach(session, deleteWhere("turns", "id", deleted));
+    await runEach(session, [
+      ...deleteWhere("turns", "id", deleted),
+      ...deleteWhere("askings", "id", entries?.withdrawn ?? []),
+    ]);
     await session.together([
       ...turnStatements(steps.flatMap(({ after }) => after ?? [])),
       ...askingStatements(entries?.askings ?? []),
@@ -88,7 +89,7 @@ export function turnTables(session: Session, scanRows: number): TurnTables {
   return {
     turns: (ids) => recordsById(query, "turns", ids),
     async turnsByKey(keys) {
-      const where = `question_key IN ${marksFor(keys)} OR approval_key IN ${marksFor(keys)}`;
+      const where = `question_key IN ${placeholders(keys)} OR approval_key IN ${placeholders(keys)}`;
       return parseData(await query(`SELECT data FROM agentloop_turns WHERE ${where}`, ...keys, ...keys));
     },
     rankTurns: (filter, since) => (requiredTexts(filter).length > 0 ? rankMatching : rankAll)(filter, since),
@@ -102,7 +103,7 @@ export function turnTables(session: Session, scanRows: number): TurnTables {
           ROWS_AT_ONCE,
         );
       const [turns, askings] = [await oldest("data", "turns"), await oldest("id", "askings")];
-      await putTurns(parseData<StoredTurn>(turns).map((before) => ({ before })));
+      await putTurns(parseData<TurnRecord>(turns).map((before) => ({ before })));
       await runEach(session, [
         ...deleteWhere(
           "askings",
@@ -113,47 +114,25 @@ export function turnTables(session: Session, scanRows: number): TurnTables {
       ]);
       return Math.max(turns.length, askings.length) === ROWS_AT_ONCE;
     },
-    async askings(by, value, limit) {
-      const [column, key] = by === "session_id" ? ["session_key", digest(value)] : [by, value];
-      const sql = `SELECT turn_id, data FROM agentloop_askings WHERE ${column} = ? ORDER BY id DESC LIMIT ?`;
-      return (await query<Row>(sql, key, limit)).map(toAsking);
-    },
-    moveAskings: async (from, to) =>
-      void (await query("UPDATE agentloop_askings SET turn_id = ? WHERE turn_id = ?", to, from)),
-    deleteAskings: (ids) => runEach(session, deleteWhere("askings", "id", ids)),
+    ...askingTables(session),
     tidyCounts: () => runEach(session, [DELETE_EMPTY_COUNTS]),
     async tracesOf(userId) {
       const text = `"user_id":${JSON.stringify(userId)}`;
       return {
         turns: parseData(await holding("turns", "data", text)),
-        askings: (await holding("askings", "turn_id, data", text)).map(toAsking),
+        askings: (await holding("askings", ASKING, text)).map(toAsking),
       };
     },
     traffic: (fromDay) => readTraffic(query, fromDay),
   };
 }
 
-export function turnStatements(turns: StoredTurn[]): Sql[] {
+function turnStatements(turns: TurnRecord[]): Sql[] {
   return upsert(
     "turns",
     turns.map((turn) => ({ ...turnColumns(turn), data: JSON.stringify(turn) })),
   );
 }
-
-export function askingStatements(askings: Asking[]): Sql[] {
-  const rows = askings.map(({ turn_id, ...asking }) => ({
-    id: asking.id,
-    turn_id,
-    vote_key: asking.vote_key,
-    // A session id may hold characters that PostgreSQL refuses.
-    session_key: asking.session_id === undefined ? null : digest(asking.session_id),
-    updated_at: Date.parse(asking.created_at),
-    data: JSON.stringify(asking),
-  }));
-  return insert("askings", rows);
-}
-
-const toAsking = ({ turn_id, data }: Row): Asking => ({ ...JSON.parse(data as string), turn_id });
 
 const toRank = ({ id, strength, repeats, updated_at }: Row): TurnRank => ({
   id: id as string,
