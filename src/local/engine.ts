@@ -31,6 +31,8 @@ export class Engine {
   readonly keys: AccessKeys;
   readonly options: LocalAgentLoopOptions;
   readonly report: Report;
+  /** Called as each turn arrives. */
+  onTurn: (() => void) | undefined;
   readonly #store: Store;
   readonly #index: SearchIndex;
   readonly #catalogue: Catalogue;
@@ -95,6 +97,7 @@ export class Engine {
 
   /** Resolves once the turn is committed. */
   logTurn(request: Request): Promise<TurnReply> {
+    this.onTurn?.();
     return this.#turns.write(request);
   }
 
