@@ -22,7 +22,6 @@ export default defineConfig({
     ],
   },
   test: {
-    globalSetup: ["test/support/model-setup.ts"],
     setupFiles: ["test/support/setup.ts"],
     reporters: ["default", leftOutReporter],
     expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
@@ -44,6 +43,7 @@ export default defineConfig({
           exclude: ["**/node_modules", "test/install", "test/providers", ...ISOLATED],
           // Loading the libraries takes longer than most files' tests, so a worker does it once.
           isolate: false,
+          globalSetup: ["test/support/model-setup.ts"],
           setupFiles: ["test/support/shared-worker.ts"],
         },
       },

@@ -26,6 +26,9 @@ if (unknown) throw new Error(`Unknown section ${unknown}. The sections are: ${SE
 for (const name of Object.keys(process.env))
   if (/^(AGENTLOOP|LANG(CHAIN|SMITH|FUSE)|OTEL)_/.test(name)) delete process.env[name];
 
+// The native runtime, which `npm run bench` finds through NODE_PATH, would report its use to its maker.
+process.env.ORT_DISABLE_TELEMETRY = "1";
+
 console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0]?.model}`);
 for (const name of positionals.length > 0 ? positionals : SECTIONS) {
   console.log(`\n== ${name}`);

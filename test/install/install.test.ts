@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join, posix } from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
 import { Miniflare } from "miniflare";
@@ -21,8 +21,22 @@ describe("the tarball", () => {
   test("holds only what users need", () => {
     const outside = packed.files
       .map(({ path }) => path)
-      .filter((path) => !/^dist\/.*\.(c?js|d\.c?ts|css|html|txt)$/.test(path));
+      .filter((path) => !/^dist\/.*\.(c?js|d\.c?ts|css|html|txt)$/.test(path))
+      .filter((path) => !/^(docs\/[^/]*\.(md|png|svg)|examples\/[^.]*\.(tsx?|json))$/.test(path));
     expect(outside.sort()).toEqual(["LICENSE", "README.md", "package.json"]);
+  });
+
+  test("holds all that its README and its manual link to", () => {
+    const paths: string[] = packed.files.map(({ path }) => path);
+    const targets = paths
+      .filter((path) => path.endsWith(".md"))
+      .flatMap((page) =>
+        [...readFileSync(page, "utf8").matchAll(/\]\((?!http)([^)#\s]+)/g)].map(([, target]) =>
+          posix.join(posix.dirname(page), target).replace(/\/$/, ""),
+        ),
+      );
+    const isShipped = (target) => paths.some((path) => `${path}/`.startsWith(`${target}/`));
+    expect([targets.length > 20, targets.filter((target) => !isShipped(target))]).toEqual([true, []]);
   });
 
   test("passes publint and arethetypeswrong", async () => {
@@ -38,7 +52,7 @@ describe("the tarball", () => {
     console.log(
       `The install adds ${(added / 1e6).toFixed(1)} MB; the package itself is ${(packed.unpackedSize / 1e6).toFixed(1)} MB.`,
     );
-    expect([added < 8e6, packed.unpackedSize < 2e6]).toEqual([true, true]);
+    expect([added < 8e6, packed.unpackedSize < 3e6]).toEqual([true, true]);
     expect(readFileSync(join(project, "package-lock.json"), "utf8")).not.toContain("hasInstallScript");
   });
 
@@ -46,7 +60,11 @@ describe("the tarball", () => {
     const { dependencies, peerDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
     const { metafile } = buildSync({
       entryPoints: ["src/cli.ts"],
-      external: ["#dispatcher", ...Object.keys({ ...dependencies, ...peerDependencies })],
+      external: [
+        "#dispatcher",
+        "agentloop-langchain/embeddings",
+        ...Object.keys({ ...dependencies, ...peerDependencies }),
+      ],
       bundle: true,
       format: "esm",
       platform: "node",
@@ -59,7 +77,17 @@ describe("the tarball", () => {
     );
     const headings = readFileSync("dist/bundled-licences.txt", "utf8").matchAll(/^== (\S+)/gm);
     expect(bundled).toContain("hono");
-    expect([...headings].map(([, name]) => name)).toEqual(expect.arrayContaining([...bundled, "preact"]));
+    expect([...headings].map(([, name]) => name)).toEqual(
+      expect.arrayContaining([...bundled, "preact", "@huggingface/tokenizers"]),
+    );
+  });
+
+  test("is built without the native runtime, whose install script downloads from outside the registry", () => {
+    const { packages } = JSON.parse(readFileSync("package-lock.json", "utf8"));
+    const withScripts = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
+    expect(new Set(withScripts.map((path) => basename(path)))).toEqual(
+      new Set(["esbuild", "fsevents", "msw", "protobufjs"]),
+    );
   });
 
   test("the last commit installs from a git URL as well", async () => {
@@ -151,7 +179,7 @@ describe.each([
   test("there is one copy of core, and the types check under nodenext and bundler", async () => {
     const copies = (await run(project, "npm", ["ls", "--all", "--parseable", "@langchain/core"])).stdout;
     expect(copies.trim().split("\n")).toHaveLength(1);
-    await typeCheck(project, ["chain", "local", "check", ...(hasAgents ? ["agent"] : [])]);
+    await typeCheck(project, ["chain", "local", "check", "embeddings", ...(hasAgents ? ["agent"] : [])]);
   });
 
   describe.each(["esm", "cjs"])("as %s", (format) => {

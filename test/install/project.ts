@@ -1,7 +1,9 @@
 // Scratch projects outside the checkout, with the package installed as a user would install it.
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { once } from "node:events";
+import { cpSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { basename, join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 
@@ -13,7 +15,14 @@ export const tool = (name) => resolve("test/install/node_modules/.bin", name);
 export async function run(cwd, command, args, env = {}) {
   const options = {
     cwd,
-    env: { ...process.env, DO_NOT_TRACK: "1", DENO_NO_UPDATE_CHECK: "1", NO_COLOR: "1", ...env },
+    env: {
+      ...process.env,
+      ONNXRUNTIME_NODE_INSTALL: "skip",
+      DO_NOT_TRACK: "1",
+      DENO_NO_UPDATE_CHECK: "1",
+      NO_COLOR: "1",
+      ...env,
+    },
     timeout: 900_000,
   };
   return promisify(execFile)(command, args, options).catch((error) => {
@@ -39,6 +48,21 @@ export async function createProject(directory, packages) {
     buildSync({ entryPoints: [join(outdir, "*.ts")], outdir, format });
   }
   return directory;
+}
+
+/** Puts a folder out of reach, by way of `aside`, and gives the function that brings it back. */
+export function hide(folder, aside) {
+  const hidden = join(aside, `hidden-${basename(folder)}`);
+  renameSync(folder, hidden);
+  return () => renameSync(hidden, folder);
+}
+
+export async function freePort() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as any;
+  await once(probe.close(), "close");
+  return port;
 }
 
 export function typeCheckFiles(directory, moduleFlags, files) {

@@ -9,7 +9,7 @@ export default defineConfig({
     ...project.test,
     include: ["test/install/*.test.ts"],
     projects: undefined,
-    globalSetup: ["test/install/pack.ts"],
+    globalSetup: ["test/support/model-setup.ts", "test/install/pack.ts"],
     // Installs and builds use a whole core each.
     maxWorkers: 2,
     testTimeout: PATIENCE_MS,
