@@ -1,35 +1,45 @@
-// The rule that judges without a key, on model-labelled pairs.
-import { readFileSync } from "node:fs";
+// The rule that judges without a key: on people's verdicts, and on model-labelled pairs of sentences.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { checkCorrections } from "../../dist/check.js";
 import { injectMemories } from "../../dist/index.js";
 import { round } from "../support/harness.js";
 
 const loop = { search: async () => [], logTurn: async () => ({}) };
 
-/** Only the last says what to expect of other answers: the rule was written or mended with the others in view. */
-const SETS = ["1-before-rule", "2-before-mend", "3-unseen"];
+const read = (file) =>
+  readFileSync(file, "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
 
-export default async function judge() {
-  const judged = {};
-  for (const name of SETS) judged[name] = await judgePairs(name);
-  judged.all = Object.values(judged).flat();
-  console.table(Object.fromEntries(Object.entries(judged).map(([name, pairs]) => [name, summarise(pairs)])));
+/** Only the `unseen` rows say what to expect of other answers: the rule was written with the others in view. */
+export default async function judge({ data }) {
+  const sets = {};
+  for (const file of data ? readdirSync(data).filter((name) => name.endsWith(".verdicts.jsonl")) : []) {
+    const rows = read(join(data, file));
+    const tuned = rows.filter((_, index) => index % 2 === 0);
+    const questions = new Set(tuned.map(({ question }) => question));
+    sets[`${file}, tuned`] = tuned;
+    sets[`${file}, unseen`] = rows.filter(({ question }) => !questions.has(question));
+  }
+  for (const name of ["tuned", "unseen"])
+    sets[`pairs, ${name}`] = read(new URL(`../../test/check/pairs/${name}.jsonl`, import.meta.url)).flatMap(
+      ({ agree, disagree, ...group }) =>
+        [...agree, ...disagree].map((answer) => ({ ...group, answer, agrees: agree.includes(answer) })),
+    );
+  const table = {};
+  for (const [name, rows] of Object.entries(sets))
+    table[name] = summarise(await Promise.all(rows.map(judged)));
+  console.table(table);
 }
 
-async function judgePairs(name) {
-  const lines = readFileSync(new URL(`../../test/check/pairs/${name}.jsonl`, import.meta.url), "utf8");
-  const judged = [];
-  for (const line of lines.trim().split("\n")) {
-    const { question, fact, old, agree, disagree } = JSON.parse(line);
-    for (const answer of [...agree, ...disagree]) {
-      const { results } = await checkCorrections({
-        corrections: [{ question, fact, agent_response: old }],
-        run: (_, config) => injectMemories({ question }, { loop }, config).then(() => answer),
-      });
-      judged.push({ agrees: agree.includes(answer), outcome: results[0].outcome });
-    }
-  }
-  return judged;
+async function judged({ question, fact, old, answer, agrees }) {
+  const { results } = await checkCorrections({
+    corrections: [{ question, fact, agent_response: old }],
+    run: (_, config) => injectMemories({ question }, { loop }, config).then(() => answer),
+  });
+  return { agrees, outcome: results[0].outcome };
 }
 
 function summarise(pairs) {
@@ -40,9 +50,9 @@ function summarise(pairs) {
     return `${count} of ${among.length} (${round((100 * count) / among.length)}%)`;
   };
   return {
-    "wrongly held": share(wrong, "held"),
-    "wrongly failed": share(right, "not_found"),
     unsure: share(pairs, "unsure"),
-    "unsure, of right answers": share(right, "unsure"),
+    "wrong, but held": share(wrong, "held"),
+    "right, but failed": share(right, "not_found"),
+    "right, but unsure": share(right, "unsure"),
   };
 }

@@ -18,13 +18,21 @@ interface Evaluation {
   comment?: string | null;
 }
 
+/** Of several, each must agree. */
+type Evaluations = Evaluation | Evaluation[] | { results: Evaluation[] };
+
 type Evaluator = (example: {
   inputs: { question: string };
   outputs: { answer: string };
   referenceOutputs: { answer: string };
-}) => Evaluation | Promise<Evaluation>;
+}) => Evaluations | Promise<Evaluations>;
 
-/** A LangChain chat model, or a function in the shape of a LangSmith evaluator. */
+/**
+ * A LangChain chat model, or a function in the shape of a LangSmith evaluator.
+ *
+ * @example
+ * const judge: Judge = ({ outputs, referenceOutputs }) => ({ score: outputs.answer.includes(referenceOutputs.answer) });
+ */
 export type Judge = ChatModel | Evaluator;
 
 const INSTRUCTIONS = `You check whether an assistant's answer agrees with a fact that is known to be true.
@@ -52,11 +60,15 @@ const replySchema = lazy(() =>
   }),
 );
 
-const evaluationSchema = lazy(() =>
-  z.object({
-    score: z.union([z.boolean(), z.number().min(0).max(1), z.null()]),
-    comment: z.string().catch(""),
-  }),
+const evaluationsSchema = lazy(() =>
+  z
+    .array(
+      z.object({
+        score: z.union([z.boolean(), z.number().min(0).max(1), z.null()]),
+        comment: z.string().catch(""),
+      }),
+    )
+    .min(1),
 );
 
 export function isJudge(value: unknown): value is Judge {
@@ -68,14 +80,24 @@ export function askJudge(judge: Judge, pair: Pair, signal: AbortSignal): Promise
 }
 
 async function askEvaluator(evaluate: Evaluator, { question, fact, answer }: Pair): Promise<Verdict> {
-  const { data } = evaluationSchema().safeParse(
-    await evaluate({ inputs: { question }, outputs: { answer }, referenceOutputs: { answer: fact } }),
+  const given = await evaluate({
+    inputs: { question },
+    outputs: { answer },
+    referenceOutputs: { answer: fact },
+  });
+  const { data } = evaluationsSchema().safeParse(
+    isRecord(given) && "results" in given ? given.results : [given].flat(),
   );
-  if (!data) throw new Error("It must give { score }, which is true, false, null or a number from 0 to 1.");
-  const score = Number(data.score ?? UNDECIDED_SCORE);
+  if (!data)
+    throw new Error(
+      "It must give { score }, or a list of them. A score is true, false, null or a number from 0 to 1.",
+    );
+  const scoreOf = ({ score }: Evaluation): number => Number(score ?? UNDECIDED_SCORE);
+  const worst = data.reduce((lowest, next) => (scoreOf(next) < scoreOf(lowest) ? next : lowest));
+  const score = scoreOf(worst);
   return {
     agrees: score === UNDECIDED_SCORE ? undefined : score > UNDECIDED_SCORE,
-    reason: data.comment || `The judge's score is ${data.score}.`,
+    reason: worst.comment || `The judge's score is ${worst.score}.`,
   };
 }
 

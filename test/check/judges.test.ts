@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { AgentLoopCallbackHandler } from "agentloop-langchain";
 import { describe, expect, test } from "vitest";
 import { recordingLoop } from "../support/helpers.js";
@@ -62,6 +62,18 @@ describe("a function as the judge", () => {
   ])("with the score %j gives %s", async (score, outcome) => {
     expect(await checkOne(() => FACT, { judge: () => ({ score }) })).toMatchObject({ outcome });
   });
+
+  test.each([
+    [[{ key: "json_match:answer", score: 1 }], "held", /score is 1/],
+    [[{ score: true }, { score: 0, comment: "Another unit." }, { score: null }], "ignored", /^Another unit/],
+    [{ results: [{ score: true }, { score: null }] }, "unsure", /score is null/],
+    [[], "error", /or a list of them/],
+  ])("that gives several scores goes by the worst: %j", async (scores, outcome, reason) => {
+    expect(await checkOne(() => FACT, { judge: () => scores })).toMatchObject({
+      outcome,
+      reason: expect.stringMatching(reason),
+    });
+  });
 });
 
 describe("without a judge", () => {
@@ -107,19 +119,43 @@ describe("without a judge", () => {
     expect(await decide({ question, fact }, answer)).toBe(verdict);
   });
 
-  test.each(readdirSync("test/check/pairs"))(
-    "no wrong answer in %s is held, and over a third are decided",
-    async (file) => {
-      const verdicts: string[] = [];
-      for (const line of readFileSync(`test/check/pairs/${file}`, "utf8").trim().split("\n")) {
-        const group = JSON.parse(line);
-        for (const answer of [...group.agree, ...group.disagree]) {
-          const verdict = await decide(group, answer);
-          if (verdict === "agrees") expect(group.agree).toContain(answer);
-          verdicts.push(verdict);
-        }
-      }
-      expect(verdicts.filter((verdict) => verdict !== "unsure").length).toBeGreaterThan(verdicts.length / 3);
-    },
-  );
+  const groups = readFileSync("test/check/pairs/tuned.jsonl", "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+
+  test("an answer that denies a fact, dates it, or changes its number or unit is never held", async () => {
+    for (const group of groups)
+      for (const answer of group.disagree) expect(await decide(group, answer), answer).not.toBe("agrees");
+  });
+
+  test("most right answers are held, and hardly any fails", async () => {
+    const verdicts = await Promise.all(
+      groups.flatMap((group) => group.agree.map((answer) => decide(group, answer))),
+    );
+    const share = (wanted) => verdicts.filter((verdict) => verdict === wanted).length / verdicts.length;
+    expect(share("agrees")).toBeGreaterThan(0.6);
+    expect(share("disagrees")).toBeLessThan(0.03);
+  });
+
+  test.each([
+    [
+      "Refunds take 7 working days.",
+      "A refund typically takes 7 working days to process.",
+      "held",
+      /has "7", "working", "days"\./,
+    ],
+    ["Refunds take 7 working days.", "Refunds take 3 working days.", "not_found", /3, where the fact has 7/],
+    ["Refunds take 7 working days.", "Refunds take 7 weeks.", "unsure", /lacks "working", "days".*`judge`/],
+    ["Refunds take 7 working days.", "Refunds used to take 7 working days.", "unsure", /date it with "used"/],
+    ["Refunds take 7 working days.", "Refunds are immediate.", "not_found", /lacks "7", "working", "days"/],
+    ["Ana Pathé", "It is handled by Ana Pathe, in Lyon.", "held", /has "ana", "pathe"/],
+    ["Ana Pathé", "Georges does that.", "not_found", /lacks "ana", "pathe"/],
+  ])("the reason names what was found or missing: %j and %j", async (fact, answer, outcome, reason) => {
+    const corrections = [{ question: "How long does a refund take?", fact }];
+    expect(await checkOne(() => answer, { corrections })).toMatchObject({
+      outcome,
+      reason: expect.stringMatching(reason),
+    });
+  });
 });

@@ -17,7 +17,8 @@ const ADVICE: Record<Outcome, string> = {
   ignored: "Look at the prompt or the model.",
   not_found: "Look at search, scope or filters.",
   error: "The chain or the judge failed.",
-  unsure: "Export a `judge`, or a better one, to decide these.",
+  unsure:
+    'To decide these, add to your module: export const judge = new ChatOpenAI({ model: "gpt-4o-mini" })',
   held: "",
 };
 
