@@ -7,7 +7,12 @@ import { lazy } from "../support/lazy.js";
 import { parseOptions } from "../support/parse.js";
 import { withoutEmpty } from "../support/without-empty.js";
 
-/** The argument of `annotate`, a listed memory and a line of an export all fit. */
+/**
+ * The argument of `annotate`, a listed memory and a line of an export all fit.
+ *
+ * @example
+ * const correction: CorrectionToCheck = { question: "When do you open?", correction: "We open at 9." };
+ */
 export type CorrectionToCheck = ({ correction: string } | { fact: string }) & {
   question: string;
   /** The answer that was corrected. Default: none. */
@@ -74,10 +79,16 @@ export async function listCases({ loop, corrections, tags, wordings }: Selection
     .flatMap((correction) => toCases(correction, wordings));
 }
 
-function memoriesOf(loop: { listMemories?: () => Promise<unknown[]> } | undefined): Promise<unknown[]> {
-  if (typeof loop?.listMemories === "function") return loop.listMemories();
+async function memoriesOf(loop: { listMemories?: () => Promise<unknown[]> } | undefined): Promise<unknown[]> {
+  let why = "";
+  try {
+    if (typeof loop?.listMemories === "function") return await loop.listMemories();
+  } catch (error) {
+    if (!isRecord(error) || error.code !== "invalid_setup") throw error;
+    why = ` ${error.message}`;
+  }
   throw new AgentLoopError(
-    "checkCorrections: give a LocalAgentLoop as `loop`, or a list as `corrections`. A client cannot list its memories.",
+    `checkCorrections: give a LocalAgentLoop as \`loop\`, or a list as \`corrections\`. An AgentLoop on your own server fits too.${loop ? ` This loop cannot list its memories.${why}` : ""}`,
     { code: "invalid_setup" },
   );
 }

@@ -9,14 +9,23 @@ import type { CorrectionToCheck } from "./corrections.js";
 import { isJudge, type Judge } from "./judge.js";
 import type { CheckResult } from "./results.js";
 
+/**
+ * What `checkCorrections` asks, and how it judges.
+ *
+ * @example
+ * await checkCorrections({ loop, run: (question, config) => chain.invoke({ question }, config), judge: model });
+ */
 export interface CheckOptions {
-  /** Asks your chain or agent, passing `config` on. Resolves to a string, a message or an agent's state. Required. */
+  /** Asks your chain or agent, passing `config` on. Gives a string, message, state, stream or Response. Required. */
   run: (question: string, config: RunnableConfig) => unknown;
-  /** A `LocalAgentLoop`, whose memories are checked. Default: none, so give `corrections`. */
+  /**
+   * Its memories are checked: a `LocalAgentLoop`, or an `AgentLoop` on your own server with a reviewer's or the main
+   * key. Default: none, so give `corrections`.
+   */
   loop?: Loop;
   /** The corrections to check. Default: the memories of `loop`. */
   corrections?: readonly CorrectionToCheck[];
-  /** A chat model, or an evaluator function. Default: a rule that needs no key and decides only plain cases. */
+  /** A chat model, or an evaluator function. Default: a rule that needs no key, and looks for the fact's words. */
   judge?: Judge;
   /** Check only the corrections that have all of these tags. Default: all. */
   tags?: string[];
@@ -35,7 +44,7 @@ export interface CheckOptions {
 const schema = lazy(() =>
   z.strictObject({
     run: functionSchema<CheckOptions["run"]>(),
-    loop: z.custom<Loop>(isRecord, "must be a LocalAgentLoop").optional(),
+    loop: z.custom<Loop>(isRecord, "must be a LocalAgentLoop or an AgentLoop").optional(),
     corrections: z.array(z.unknown(), "must be a list").optional(),
     judge: z.custom<Judge>(isJudge, "must be a chat model or a function").optional(),
     tags: tagsSchema().default([]),

@@ -27,9 +27,11 @@ export async function replay(asked: Case, settings: Settings, report: Report): P
 
   async function askAndJudge(): Promise<Verdict> {
     const output = await run(question, configFor(asked, watch, work.signal));
+    // A stream may do its work only as it is read.
+    const text = await readAnswer(output, work.signal);
     work.signal.throwIfAborted();
     if (!watch.sighting.seen) report("invalid_setup", `checkCorrections: ${DROPPED_CONFIG}`);
-    answer = readAnswer(output);
+    answer = text;
     const pair = { ...asked, answer };
     return judge ? askJudge(judge, pair, work.signal) : judgeByRule(pair);
   }

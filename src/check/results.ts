@@ -3,7 +3,12 @@ export const OUTCOMES = ["ignored", "not_found", "error", "unsure", "held"] as c
 
 export type Outcome = (typeof OUTCOMES)[number];
 
-/** What came of asking one question. */
+/**
+ * What came of asking one question.
+ *
+ * @example
+ * const show = ({ outcome, question, reason }: CheckResult) => console.log(outcome, question, reason);
+ */
 export interface CheckResult {
   /** `held` when the answer agrees with the fact. `ignored` and `not_found` say whether the fact was injected. */
   outcome: Outcome;
@@ -17,11 +22,24 @@ export interface CheckResult {
   memory_id?: string;
 }
 
+/**
+ * What `checkCorrections` resolves to.
+ *
+ * @example
+ * const passed = ({ results, totals }: CheckReport) => totals.held === results.length;
+ */
 export interface CheckReport {
   /** In the order of the corrections. */
   results: CheckResult[];
   /** How many results have each outcome. */
   totals: Record<Outcome, number>;
+}
+
+/** A result, with what a test report adds to it. */
+export interface Replayed {
+  result: CheckResult;
+  userId?: string;
+  seconds: number;
 }
 
 /** An answer beside the fact that it should agree with. */
@@ -39,7 +57,8 @@ export interface Verdict {
   reason: string;
 }
 
-export function toReport(results: CheckResult[]): CheckReport {
+export function toReport(replays: Replayed[]): CheckReport {
+  const results = replays.map(({ result }) => result);
   const totals = { held: 0, ignored: 0, not_found: 0, unsure: 0, error: 0 };
   for (const { outcome } of results) totals[outcome] += 1;
   return { results, totals };

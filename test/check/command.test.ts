@@ -77,6 +77,23 @@ test("it sees into the application's own copy, reports failures first, and keeps
   );
 });
 
+test("JUnit has each reason as text, a name of its own for each case, and times", async () => {
+  const sheet = write(
+    "faq.csv",
+    "question,correction,user_id,tags\nLimit?,5 euros,ana,\nLimit?,9 euros,bob,\nLimit?,1 euro,,a\nLimit?,1 euro,,b",
+  );
+  const app = write("app.mjs", "export const run = () => '5 euros, or 1 euro';");
+  const junit = join(scratch(), "report.xml");
+  const { stdout } = await check(app, "--from", sheet, "--junit", junit);
+  const xml = readFileSync(junit, "utf8");
+  expect(
+    [...xml.matchAll(/<testcase time="[\d.]+" classname="\w+" name="([^"]*)"/g)].map(([, name]) => name),
+  ).toEqual(["Limit? (as ana)", "Limit? (as bob)", "Limit?", "Limit? (2)"]);
+  expect(xml).toMatch(/<testsuite [^>]*time="[\d.]+"/);
+  expect(xml).toMatch(/>error: The answer has another number: 5, where the fact has 9\./);
+  expect(stdout).toMatch(/^unsure +3 .*export const judge = /m);
+});
+
 test("a sheet passes at exactly --min-pass, with a short table after all of the application's output", async () => {
   const rows = range(1000).map((index) => `Question ${index},It is ${index}.`);
   const sheet = write("faq.csv", ["question,correction", ...rows].join("\n"));

@@ -1,35 +1,41 @@
-import type { CheckReport, CheckResult } from "../../check/results.js";
+import { type Replayed, toReport } from "../../check/results.js";
 
 /** XML cannot hold these, even escaped. */
 const FORBIDDEN = /(?![\t\n\r])[\p{Cc}\p{Cs}\ufffe\uffff]/gu;
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
 /** `unsure` is a failure, since it does not count towards the pass rate. */
-export function toJunit({ results, totals }: CheckReport): string {
-  const failures = results.length - totals.held - totals.error;
-  const counts = `tests="${results.length}" failures="${failures}" errors="${totals.error}"`;
+export function toJunit(replays: Replayed[]): string {
+  const { held, error } = toReport(replays).totals;
+  const seconds = replays.reduce((sum, replayed) => sum + replayed.seconds, 0);
+  const counts = `tests="${replays.length}" failures="${replays.length - held - error}" errors="${error}" time="${seconds.toFixed(3)}"`;
+  const names = new Set<string>();
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites ${counts}>`,
     `  <testsuite name="corrections" ${counts}>`,
-    ...results.map((result) => `    ${toTestCase(result)}`),
+    ...replays.map((replayed) => `    ${toTestCase(replayed, takeName(replayed, names))}`),
     "  </testsuite>",
     "</testsuites>",
   ].join("\n");
 }
 
-function toTestCase({
-  outcome,
-  question,
-  fact,
-  answer,
-  reason,
-  memory_id = "corrections",
-}: CheckResult): string {
-  const start = `<testcase classname="${escapeXml(memory_id)}" name="${escapeXml(question)}"`;
+/** GitLab shows one of the cases that share a name. */
+function takeName({ result, userId }: Replayed, taken: Set<string>): string {
+  const plain = escapeXml(userId === undefined ? result.question : `${result.question} (as ${userId})`);
+  let name = plain;
+  for (let count = 2; taken.has(name); count += 1) name = `${plain} (${count})`;
+  taken.add(name);
+  return name;
+}
+
+function toTestCase({ result, seconds }: Replayed, name: string): string {
+  const { outcome, fact, answer, reason, memory_id = "corrections" } = result;
+  const start = `<testcase time="${seconds.toFixed(3)}" classname="${escapeXml(memory_id)}" name="${name}"`;
   if (outcome === "held") return `${start}/>`;
   const tag = outcome === "error" ? "error" : "failure";
-  const details = escapeXml(`Fact: ${fact}\nAnswer: ${answer}`);
+  // GitLab shows an element's text, and none of its attributes.
+  const details = escapeXml(`${outcome}: ${reason}\nFact: ${fact}\nAnswer: ${answer}`);
   return `${start}><${tag} type="${outcome}" message="${escapeXml(reason)}">${details}</${tag}></testcase>`;
 }
 

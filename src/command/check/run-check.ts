@@ -1,7 +1,8 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { checkCorrections } from "../../check/check-corrections.js";
+import { replayAll } from "../../check/check-corrections.js";
 import type { CheckOptions } from "../../check/options.js";
+import { toReport } from "../../check/results.js";
 import { messageOf } from "../../support/agent-loop-error.js";
 import { toJunit } from "./junit.js";
 import { loadApp } from "./load-app.js";
@@ -21,12 +22,13 @@ interface Request {
 /** Resolves to whether the check passed, and rejects when it could not run. */
 export async function runCheck({ app, source, options, minPass, json, junit }: Request): Promise<boolean> {
   const { corrections, keep } = await readSource(source);
-  const report = await checkCorrections({
+  const replays = await replayAll({
     ...(await loadApp(app)),
     ...options,
     corrections,
     onResult: showProgress,
   });
+  const report = toReport(replays);
   const { results, totals } = report;
   if (results.length === 0) {
     const why =
@@ -39,7 +41,7 @@ export async function runCheck({ app, source, options, minPass, json, junit }: R
   // A pipeline may have leave only to read the database, and its verdict still stands.
   await keep?.(results).catch((error) => console.error(`The outcomes were not kept: ${messageOf(error)}`));
   if (json !== undefined) await writeReport(json, JSON.stringify(report, null, 2));
-  if (junit !== undefined) await writeReport(junit, toJunit(report));
+  if (junit !== undefined) await writeReport(junit, toJunit(replays));
   return passed;
 }
 
