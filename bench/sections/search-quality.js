@@ -1,16 +1,19 @@
 import { LocalAgentLoop } from "../../dist/local.js";
-import { meanScores, NEEDS_DATA, readSets, rememberAll, scoreQueries } from "../support/data-sets.js";
+import { olderLoop } from "../support/compare.js";
+import { NEEDS_DATA } from "../support/data-sets.js";
+import { cachedModel } from "../support/models.js";
+import { harderTrials, meansBy, plainTrials, runTrials } from "../support/trials.js";
 
-export default async function searchQuality({ data }) {
+/** By words, and with the default model or the one given as `--model`. */
+export default async function searchQuality({ data, against, model }) {
   if (!data) return console.log(NEEDS_DATA);
-  const table = {};
-  const complete = [];
-  for (const { name, memories, queries } of readSets(data, "queries")) {
-    const loop = new LocalAgentLoop();
-    const score = await scoreQueries(loop, await rememberAll(loop, memories), queries);
-    table[name] = meanScores([score]);
-    if (!Number.isNaN(score.stray)) complete.push(score);
+  const Loop = (await olderLoop(against)) || LocalAgentLoop;
+  const embeddings = cachedModel(model);
+  const trials = [...plainTrials(data), ...harderTrials(data)];
+  for (const options of [{}, { embeddings }]) {
+    const rows = await runTrials(trials, () => new Loop(options));
+    console.log(`${options.embeddings?.model ?? "By words"}${against ? `, in ${against}` : ""}`);
+    const plain = rows.filter(({ group }) => /review|languages/.test(group));
+    console.table({ ...meansBy(plain, ({ name, group }) => `${name}, ${group}`), ...meansBy(rows) });
   }
-  if (complete.length > 0) table["mean of the sets with far queries"] = meanScores(complete);
-  console.table(table);
 }

@@ -30,33 +30,20 @@ export const remember = (loop, question, correction) =>
 /** Resolves to the loop's id for each id in the set. */
 export async function rememberAll(loop, memories) {
   const ids = new Map();
-  for (const { id, question, correction } of memories)
+  for (const { id, question, correction, wordings } of memories) {
     ids.set(id, (await remember(loop, question, correction)).memory_id);
+    if (wordings) await loop.updateMemory(ids.get(id), { wordings });
+  }
   return ids;
 }
 
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
-export async function scoreQueries(loop, ids, queries) {
-  const seen = { found: [], far: [], near: [], wrong: [] };
-  for (const { query, expected, kind } of queries) {
-    const results = await loop.search(query);
-    if (expected) {
-      const others = results.filter(({ id }) => id !== ids.get(expected)).length;
-      seen.found.push(others < results.length ? 100 : 0);
-      seen.wrong.push(others);
-    } else seen[kind].push(results.length > 0 ? 100 : 0);
-  }
-  return {
-    found: mean(seen.found),
-    stray: mean(seen.far),
-    "wrong facts": mean(seen.wrong),
-    near: mean(seen.near),
-  };
-}
-
-/** One row of a table: the mean of each figure over these scores. */
+/** One row of a table: the mean of each figure over the scores that have it. */
 export const meanScores = (scores) =>
   Object.fromEntries(
-    Object.keys(scores[0]).map((key) => [key, round(mean(scores.map((score) => score[key])))]),
+    Object.keys(scores[0]).flatMap((key) => {
+      const values = scores.map((score) => score[key]).filter((value) => !Number.isNaN(value));
+      return values.length > 0 ? [[key, round(mean(values))]] : [];
+    }),
   );

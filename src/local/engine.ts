@@ -10,7 +10,7 @@ import { Lookup } from "./review/lookup.js";
 import { Review } from "./review/review.js";
 import { type Request, TurnWriter } from "./review/turn-writer.js";
 import { wordingOf } from "./review/wordings.js";
-import { SearchIndex } from "./search/search-index.js";
+import { SearchIndex, type SearchWith } from "./search/search-index.js";
 import { openStore } from "./store/open-store.js";
 import type { StoredTurn } from "./store/records.js";
 import type { Store } from "./store/store.js";
@@ -80,9 +80,14 @@ export class Engine {
     return request.query.trim() === "" ? [] : this.#index.search(request, report);
   }
 
-  /** For asking about many turns at once: it calls no embedder. `loosely` also gives the nearest below the cut-off. */
-  searchLexically(request: SearchRequest, options?: { loosely?: boolean }): Memory[] {
-    return this.#index.searchLexically(request, options);
+  /** For asking about many turns at once: it calls no embedder. */
+  searchWith(request: SearchRequest, options?: SearchWith): Memory[] {
+    return this.#index.searchWith(request, options);
+  }
+
+  /** For `searchWith`, and to compare texts by. Undefined without an embedder. */
+  vectorsOf(texts: string[]): Promise<Array<Float32Array | undefined>> | undefined {
+    return this.#index.vectorsOf(texts);
   }
 
   /** What a turn's question finds now, among the memories that its user can be given. */

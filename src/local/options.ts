@@ -12,9 +12,11 @@ export interface Embedder {
 export interface LocalAgentLoopOptions {
   /** A SQLite path or a `postgres://` URL. Default: none, so everything is kept in memory. */
   database?: string;
-  /** Any LangChain `Embeddings`, to search by meaning. Default: none, so search is lexical. */
+  /** Any LangChain `Embeddings`, to search by meaning. Default: none, so search goes by words. */
   embeddings?: Embedder;
-  /** The lowest score, from 0 to 1, that a search returns. Default: 0.29, or 0.4 with `embeddings`. */
+  /** How sure a search must be of a memory, from 0 to 1. Higher finds fewer. Default: 0.2, or 0 with `minScore`. */
+  minConfidence?: number;
+  /** The lowest `score`, from 0 to 1, that a search returns. Default: none. */
   minScore?: number;
   /** A memory with a user is found only by that user's searches, which also find the shared ones. Default: false. */
   privateMemories?: boolean;
@@ -38,6 +40,7 @@ const schema = z.strictObject({
       "must be an instance of LangChain's Embeddings, such as new OpenAIEmbeddings()",
     )
     .optional(),
+  minConfidence: z.number(SCORE).min(0, SCORE).max(1, SCORE).optional(),
   minScore: z.number(SCORE).min(0, SCORE).max(1, SCORE).optional(),
   privateMemories: z.boolean("must be true or false").optional(),
   onError: functionSchema<ErrorHandler>().optional(),

@@ -98,22 +98,6 @@ describe("the cut-off", () => {
       expect(await facts("Who won the match?")).toHaveLength(count);
     }
   });
-
-  test("falls with enough attachments", async () => {
-    const embeddings = standIn({ offset: 0.7, likeness: (text) => (text.includes("money") ? 0.1 : 0.27) });
-    const { facts, loop, ids } = await loopWith(MEMORIES, { embeddings });
-    expect(await facts("your hours")).toEqual([]);
-    await loop.updateMemory(ids[0], { wordings: range(12).map((n) => `money back ${n}`) });
-    expect([await facts("your hours"), await facts("Who won the match?")]).toEqual([["At nine."], []]);
-  });
-
-  test("rises with enough marks", async () => {
-    const embeddings = standIn({ offset: 0.7, likeness: (text) => (text.includes("vaguely") ? 0.3 : 0.8) });
-    const { facts, mark } = await loopWith(MEMORIES, { embeddings });
-    expect(await facts("vaguely about hours")).toEqual(["At nine."]);
-    for (const n of range(12)) await mark(`vaguely about a refund ${n}`);
-    expect([await facts("vaguely about hours"), await facts("your hours")]).toEqual([[], ["At nine."]]);
-  });
 });
 
 describe("an embedder that fails", () => {

@@ -90,7 +90,7 @@ export class Coverage {
   #firstFound(entry: Entry): MemoryRecord | undefined {
     const request = asUser(this.#engine, entry.user_id, entry.wording, 3);
     return this.#engine
-      .searchLexically(request)
+      .searchWith(request)
       .flatMap(({ id }) => this.#memories.get(id) ?? [])
       .find((memory) => isFor(this.#engine, memory, entry) && sharesContext(memory, entry));
   }

@@ -52,7 +52,7 @@ export class LookAlikes {
   #findPartners(memory: MemoryRecord, memories: ReadonlyMap<string, MemoryRecord>): Partner[] {
     const query = [...(memory.follows ?? []), memory.question].join("\n");
     const request = asUser(this.#engine, memory.user_id, query, MAX_PARTNERS + 1);
-    return this.#engine.searchLexically(request, { loosely: true }).flatMap(({ id, score = 0 }) => {
+    return this.#engine.searchWith(request, { loosely: true }).flatMap(({ id, score = 0 }) => {
       const other = memories.get(id);
       const differs = other && questionKey(other.fact) !== questionKey(memory.fact);
       return differs && score >= MIN_SCORE ? { memory: other, score } : [];

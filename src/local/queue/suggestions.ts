@@ -88,7 +88,7 @@ async function nearestTo(engine: Engine, turns: StoredTurn[]): Promise<Memory[]>
   const hits: Memory[] = [];
   await eachInSlices(turns, (turn) => {
     const request = asUser(engine, turns[0]?.user_id, wordingOf(turn), MAX_FOUND);
-    hits.push(...engine.searchLexically(request, { loosely: true }));
+    hits.push(...engine.searchWith(request, { loosely: true }));
   });
   const support = ({ id }: Memory): number =>
     hits.reduce((sum, hit) => sum + (hit.id === id ? (hit.score ?? 0) : 0), 0);

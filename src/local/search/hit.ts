@@ -1,23 +1,23 @@
+import { writtenAt } from "../store/memory-times.js";
 import type { StoredMemory } from "../store/records.js";
 
 /** Whether a search may return a memory. */
 export type Scope = (memory: StoredMemory) => boolean;
 
-/** A memory that has passed the cut-off, by its words or by its meaning. */
+/** A memory that a search has chosen. */
 export interface Hit {
   memory: StoredMemory;
-  /** What the caller is told. */
+  /** The similarity that the caller is told. */
   score: number;
-  /** How well it fits the whole query, to compare it with the other hits. */
-  strength: number;
-  /** The same for the one part of the query that it answers, or 0. Such a hit is no rival of the others. */
-  partStrength: number;
-  /** How close the query is to it, where unrelated text has 0, to compare it with a mark. */
-  closeness: number;
+  /** The logarithm of the odds that it answers the query. Results go by it. */
+  odds: number;
+  /** Its wording that is most like the query. */
+  wording: string;
 }
 
-/** By when each was last corrected. */
+/** By when each fact was written. */
 export function latestFirst(first: StoredMemory, second: StoredMemory): number {
-  if (first.updated_at !== second.updated_at) return first.updated_at < second.updated_at ? 1 : -1;
+  const [one, other] = [writtenAt(first), writtenAt(second)];
+  if (one !== other) return one < other ? 1 : -1;
   return first.source + first.id < second.source + second.id ? 1 : -1;
 }

@@ -3,6 +3,7 @@ export { dot } from "./meaning/vectors.js";
 export { codesOf } from "./words/codes.js";
 export { bodyOf } from "./words/messages.js";
 export { type Terms, termsOf } from "./words/terms.js";
+export { opposes } from "./words/twins.js";
 export { toUnit } from "./words/vectors.js";
 
 const WORDS_SHARE = 0.25;

@@ -1,83 +1,102 @@
-// Which of the hits a search returns, and in which order.
+// The order of the chosen memories, and which of them would only repeat or contradict another.
 import type { Memory } from "../../loop.js";
 import type { SearchRequest } from "../../protocol/requests.js";
-import { foldForSearch, lettersOf } from "../../support/text/fold-for-search.js";
+import { spellingOf } from "../../support/text/fold-for-search.js";
 import type { StoredMemory } from "../store/records.js";
-import { type Hit, latestFirst } from "./hit.js";
+import { type Hit, latestFirst, type Scope } from "./hit.js";
+import { bodyOf } from "./words/messages.js";
+import { sidesWith } from "./words/twins.js";
 
-/** A hit with less than this share of the best one's strength is left out. Wordings make the best one surer. */
-const MIN_SHARE = { ofTaught: 0.78, ofOthers: 0.72 };
-/** Beyond this, the best hit has the query's very words, which says nothing more against the others. */
-const FULL_STRENGTH = 0.8;
-/** A question that is found inside a message sets a lower bar, as the rest may ask something else. */
-const PART_SHARE = 0.55;
+/** So many of the best may turn out to be the one that was meant. */
+const CHALLENGERS = 3;
 
-type Scored = Pick<Hit, "memory" | "score">;
-
-export function withoutWeak(hits: Hit[]): Hit[] {
-  const [best] = hits.toSorted((first, second) => second.strength - first.strength);
-  if (!best) return hits;
-  const share = best.memory.wordings?.length ? MIN_SHARE.ofTaught : MIN_SHARE.ofOthers;
-  const bestPart = Math.max(...hits.map(({ partStrength }) => partStrength));
-  const needed = share * Math.min(FULL_STRENGTH, Math.max(best.strength, PART_SHARE * bestPart));
-  return hits.filter(({ strength, partStrength }) => partStrength > 0 || strength >= needed);
+/** Each is equal for two memories that have it in common. Nothing is folded: an accent can make another subject. */
+interface Keys {
+  question: string;
+  fact: string;
+  /** The question that the fact is shown under. */
+  shownUnder: string | undefined;
 }
 
-export function toResults(hits: Hit[], { limit, user_id }: SearchRequest): Memory[] {
+const keysByMemory = new WeakMap<StoredMemory, Keys>();
+
+export function keysOf(memory: StoredMemory): Keys {
+  const { follows = [], question, fact, applies_to } = memory;
+  const keyOf = (asked: string): string => `asked ${spellingOf([...follows, asked].join("\n"))}`;
+  const keys = keysByMemory.get(memory) ?? {
+    question: keyOf(question),
+    fact: `fact ${fact
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\s+/g, " ")
+      .trim()
+      .replace(/[.!。]$/, "")}`,
+    shownUnder: applies_to && keyOf(applies_to),
+  };
+  keysByMemory.set(memory, keys);
+  return keys;
+}
+
+export function toResults(hits: Hit[], { query, limit, user_id }: SearchRequest, isOwn: Scope): Memory[] {
+  const ordered = withMeantFirst(inOrder(hits), query);
+  const own = ordered.filter(({ memory }) => isOwn(memory));
+  const overruled = new Set(
+    own.flatMap(({ memory }) => [keysOf(memory).question, keysOf(memory).shownUnder ?? ""]),
+  );
+  const shared = ordered.filter(({ memory }) => {
+    const { question, shownUnder = question } = keysOf(memory);
+    return !isOwn(memory) && !overruled.has(question) && !overruled.has(shownUnder);
+  });
+
   const results: Memory[] = [];
   const seen = new Set<string>();
-  for (const { memory, score } of inOrder(hits)) {
-    const keys = [factKey(memory), user_id ? undefined : answerKey(memory)].filter(
-      (key) => key !== undefined,
-    );
+  for (const { memory, score } of [...own, ...shared]) {
+    const { fact, shownUnder } = keysOf(memory);
+    // A search that names no user cannot choose between users' answers to one question, so the newest stands for all.
+    const keys =
+      shownUnder && !user_id ? [fact, JSON.stringify([shownUnder, memory.tags.toSorted()])] : [fact];
     if (keys.some((key) => seen.has(key))) continue;
     for (const key of keys) seen.add(key);
-    results.push(toMemory({ memory, score }));
+    // Scores never rise down the list, though more than similarity decides the order.
+    results.push(toMemory(memory, Math.min(score, results.at(-1)?.score ?? 1)));
     if (results.length === limit) break;
   }
   return results;
 }
 
-export function toMemory({ memory, score }: Scored): Memory {
+export function toMemory(memory: StoredMemory, similarity: number): Memory {
   const { id, fact, applies_to, tags, source, created_at } = memory;
+  const score = Math.max(0, Math.round(similarity * 10_000) / 10_000);
   return { id, fact, ...(applies_to && { applies_to }), score, tags: [...tags], source, created_at };
 }
 
-/** Memories for the same question share their best score, so that the newer comes first whatever its fact says. */
-export function inOrder(hits: Hit[]): Scored[] {
-  const keys = hits.map(({ memory }) => lettersAsked(memory));
-  const best = new Map<string | undefined, number>();
-  for (const [place, { score }] of hits.entries())
-    best.set(keys[place], Math.max(score, best.get(keys[place]) ?? 0));
-  return hits
-    .map(({ memory }, place) => ({
-      memory,
-      score: Math.round((best.get(keys[place]) as number) * 10_000) / 10_000,
-    }))
-    .sort((first, second) => second.score - first.score || latestFirst(first.memory, second.memory));
+/** Memories for the same question share their best standing, so that the newer comes first whatever its fact says. */
+export function inOrder(hits: Hit[]): Hit[] {
+  const best = new Map<string, Pick<Hit, "score" | "odds">>();
+  const keyOf = ({ memory }: Hit): string => keysOf(memory).shownUnder ?? keysOf(memory).question;
+  for (const hit of hits) {
+    for (const key of [keyOf(hit), keysOf(hit.memory).question]) {
+      const { score, odds } = best.get(key) ?? hit;
+      best.set(key, { score: Math.max(score, hit.score), odds: Math.max(odds, hit.odds) });
+    }
+  }
+  return [...new Map(hits.map((hit) => [hit.memory, { ...hit, ...best.get(keyOf(hit)) }])).values()].sort(
+    (first, second) => second.odds - first.odds || latestFirst(first.memory, second.memory),
+  );
 }
 
-/** Folding each hit's question anew was a twentieth of a search. */
-const lettersByMemory = new WeakMap<StoredMemory, string>();
-
-function lettersAsked(memory: StoredMemory): string {
-  const key =
-    lettersByMemory.get(memory) ?? lettersOf([...(memory.follows ?? []), memory.question].join("\n"));
-  lettersByMemory.set(memory, key);
-  return key;
-}
-
-function factKey({ fact }: StoredMemory): string {
-  return `fact ${foldForSearch(fact)
-    .replace(/\s+/g, " ")
-    .trim()
-    .replace(/[.!。]$/, "")}`;
-}
-
-/**
- * Different users' memories that would be shown under one question and the same tags. A search that names
- * no user has nothing to choose between them by, so the newest stands for all.
- */
-function answerKey({ applies_to, follows = [], tags }: StoredMemory): string | undefined {
-  return applies_to && JSON.stringify([lettersOf(applies_to), follows.map(lettersOf), tags.toSorted()]);
+/** Of two that are nearly alike, the words in which they differ decide. */
+function withMeantFirst(hits: Hit[], query: string): Hit[] {
+  const [leader, ...others] = hits;
+  if (!leader || others.length === 0) return hits;
+  const asked = bodyOf(query);
+  if (spellingOf(leader.wording) === spellingOf(asked)) return hits;
+  const meant = others
+    .slice(0, CHALLENGERS)
+    .find(
+      ({ memory, wording }) =>
+        keysOf(memory).question !== keysOf(leader.memory).question &&
+        (spellingOf(wording) === spellingOf(asked) || sidesWith(asked, wording, leader.wording)),
+    );
+  return meant ? [meant, ...hits.filter((hit) => hit !== meant)] : hits;
 }

@@ -4,118 +4,128 @@ import type { Report } from "../../support/reporter.js";
 import type { LocalAgentLoopOptions } from "../options.js";
 import type { Mark, StoredMemory } from "../store/records.js";
 import type { Store } from "../store/store.js";
-import type { Hit, Scope } from "./hit.js";
+import { Chooser, scoreOf, type Words } from "./choose.js";
+import type { Hit } from "./hit.js";
 import { Marks } from "./marks.js";
-import { type Meaning, MeaningSearch } from "./meaning/meaning-search.js";
-import { inOrder, toMemory, toResults, withoutWeak } from "./results.js";
+import { type Meaning, MeaningSearch, type ModelState } from "./meaning/meaning-search.js";
+import { inOrder, toMemory, toResults } from "./results.js";
+import { weigh } from "./weigh.js";
 import { isAcknowledgement } from "./words/acknowledgements.js";
-import { isCertain, type Match } from "./words/match.js";
+import { isOut } from "./words/match.js";
 import { bodyOf } from "./words/messages.js";
 import { WordIndex } from "./words/word-index.js";
 
-const LEXICAL_MIN_SCORE = 0.285;
 const LOOSE_MIN_SCORE = 0.1;
 
-/** Decides which memories fit a query. The catalogue keeps it up to date. */
-export class SearchIndex {
-  readonly #minScore: number | undefined;
-  readonly #privateMemories: boolean;
-  readonly #lexical = new WordIndex();
-  readonly #marks = new Marks(this.#lexical);
-  readonly #semantic: MeaningSearch | undefined;
+export interface SearchWith {
+  /** The query's, from `vectorsOf`. Without it, words decide. */
+  vector?: Float32Array;
+  /** Gives the nearest memories, however unlikely, with their likeness as the score. */
+  loosely?: boolean;
+}
 
-  constructor(store: Store, { embeddings, minScore, privateMemories = false }: LocalAgentLoopOptions) {
-    this.#minScore = minScore;
-    this.#privateMemories = privateMemories;
-    this.#semantic = embeddings && new MeaningSearch(store, embeddings, minScore);
+/** Finds the memories that fit a query. The catalogue keeps it up to date. */
+export class SearchIndex {
+  readonly #privateMemories: boolean;
+  readonly #words = new WordIndex();
+  readonly #marks = new Marks(this.#words);
+  readonly #meaning: MeaningSearch | undefined;
+  readonly #chooser: Chooser;
+  #changes = 0;
+
+  constructor(store: Store, options: LocalAgentLoopOptions) {
+    this.#privateMemories = options.privateMemories ?? false;
+    this.#meaning = options.embeddings && new MeaningSearch(store, options.embeddings);
+    this.#chooser = new Chooser(this.#words, this.#marks, options);
+  }
+
+  get modelState(): ModelState | "none" {
+    return this.#meaning?.state ?? "none";
   }
 
   /** Without `memory`, it is removed. */
   putMemory(id: string, memory: StoredMemory | undefined): void {
-    this.#lexical.remove(id);
-    if (memory) this.#lexical.add(memory);
-    this.#semantic?.putMemory(id, memory);
+    this.#changes += 1;
+    this.#words.remove(id);
+    if (memory) this.#words.add(memory);
+    this.#meaning?.index.memories.put(id, memory);
   }
 
   /** Without `mark`, it is removed. */
   putMark(id: string, mark: Mark | undefined): void {
     this.#marks.put(id, mark);
-    this.#semantic?.putMark(id, mark);
+    this.#meaning?.index.marks.put(id, mark);
   }
 
   /** Does work ahead of the next search, which meets and reports any failure itself. */
   async warmUp(): Promise<void> {
-    await this.#semantic?.catchUp();
+    await this.#meaning?.catchUp();
   }
 
-  async search(request: SearchRequest, report: Report): Promise<Memory[]> {
-    if (isAcknowledgement(request.query)) return [];
-    const inScope = this.#scopeOf(request);
-    const meaning = this.#semantic && (await this.#semantic.search(bodyOf(request.query), inScope, report));
-    return this.#decide(request, inScope, meaning);
+  /** `onFallBack` is called if there is a model, and the search has to do without it. */
+  async search(request: SearchRequest, report: Report, onFallBack?: () => void): Promise<Memory[]> {
+    if (!this.#meaning?.hasMemories || isAcknowledgement(request.query)) return this.searchWith(request);
+    // The words are searched while the model is at work.
+    const reading = this.#meaning.read(request.query, report);
+    const [changes, words] = [this.#changes, this.#searchWords(request)];
+    const meaning = await reading;
+    if (!meaning) onFallBack?.();
+    return this.#answer(request, changes === this.#changes ? words : this.#searchWords(request), meaning);
   }
 
-  /** As `search` would answer without an embedder, or `loosely` the nearest memories, for a reviewer to choose from. */
-  searchLexically(request: SearchRequest, { loosely = false } = {}): Memory[] {
-    const inScope = this.#scopeOf(request);
-    if (!loosely) return isAcknowledgement(request.query) ? [] : this.#decide(request, inScope);
-    const matches = this.#lexical.search(this.#lexical.read(request.query), inScope, []);
-    const hits = matches.map(toHit).filter(({ score }) => score >= LOOSE_MIN_SCORE);
-    return inOrder(hits).slice(0, request.limit).map(toMemory);
+  /** A search that calls no embedder. */
+  searchWith(request: SearchRequest, { vector, loosely }: SearchWith = {}): Memory[] {
+    const words = this.#searchWords(request);
+    const meaning = vector && this.#meaning?.withVector(bodyOf(request.query), vector);
+    if (loosely) {
+      const nearest = inOrder(this.#nearest(words, meaning)).filter(({ score }) => score >= LOOSE_MIN_SCORE);
+      return nearest.slice(0, request.limit).map(({ memory, score }) => toMemory(memory, score));
+    }
+    if (!isAcknowledgement(request.query)) return this.#answer(request, words, meaning);
+    return this.#answer(request, { ...words, matches: words.matches.filter(({ isExact }) => isExact) });
+  }
+
+  /** Centred vectors, made in the background. One is undefined if the model refuses its text or cannot read it. */
+  vectorsOf(texts: string[]): Promise<Array<Float32Array | undefined>> | undefined {
+    return this.#meaning?.index.vectorsOf(texts);
   }
 
   async close(): Promise<void> {
-    await this.#semantic?.close();
+    await this.#meaning?.close();
   }
 
-  #decide(request: SearchRequest, inScope: Scope, meaning?: Meaning): Memory[] {
-    const query = this.#lexical.read(request.query);
-    const matches = this.#lexical.search(query, inScope, meaning?.hits.map(({ memory }) => memory) ?? []);
-    const hits = withoutWeak(meaning ? this.#hitsByMeaning(meaning, matches) : this.#hitsByWords(matches));
-    return toResults(this.#marks.withoutSilenced(hits, query, meaning?.nearMarks), request);
+  #answer(request: SearchRequest, words: Words, meaning?: Meaning): Memory[] {
+    return toResults(this.#chooser.choose(words, meaning), request, words.isOwn);
   }
 
-  #scopeOf({ user_id, tags = [] }: SearchRequest): Scope {
+  #searchWords({ query, user_id, tags = [] }: SearchRequest): Words {
     const now = Date.now();
     const isForUser = (owner: string | undefined): boolean =>
       this.#privateMemories ? !owner || owner === user_id : !user_id || owner === user_id;
-    return (memory) =>
+    const inScope = (memory: StoredMemory): boolean =>
       isForUser(memory.user_id) &&
       tags.every((tag) => memory.tags.includes(tag)) &&
       !(memory.expires_at && Date.parse(memory.expires_at) <= now);
+    const readings = this.#words.read(query);
+    return {
+      query: readings[0],
+      matches: this.#words.search(readings, inScope),
+      inScope,
+      isOwn: (memory) => this.#privateMemories && !!memory.user_id,
+    };
   }
 
-  #hitsByWords(matches: Match[]): Hit[] {
-    // A cut-off chosen for an embedding model does not suit the lexical fall-back.
-    const minScore = this.#semantic ? LEXICAL_MIN_SCORE : (this.#minScore ?? LEXICAL_MIN_SCORE);
-    return matches.map(toHit).filter(({ score }) => score >= minScore);
+  #nearest(words: Words, meaning?: Meaning): Hit[] {
+    const toHit = (memory: StoredMemory, score: number): Hit => ({ memory, score, odds: score, wording: "" });
+    const byWords = words.matches
+      .filter((one) => !isOut(one))
+      .map((one) => toHit(one.entry.memory, scoreOf(one)));
+    const part = meaning?.parts[0];
+    if (!part) return byWords;
+    const weighed = weigh(part, this.#chooser.askedOf(words, meaning), this.#words, this.#marks);
+    return [
+      ...weighed.map(({ entry, likeness }) => toHit(entry.memory, likeness)),
+      ...byWords.filter(({ memory }) => !meaning.index.memories.ready.get(memory.id)?.isWhole),
+    ];
   }
-
-  /** The words still rule a memory out, find what they are certain of, and stand in for missing vectors. */
-  #hitsByMeaning({ hits, covers }: Meaning, matches: Match[]): Hit[] {
-    const byMeaning = new Map(hits.map((hit) => [hit.memory.id, hit]));
-    return matches.flatMap((match) => {
-      const [byWords] = this.#hitsByWords([match]);
-      const hit = byMeaning.get(match.entry.memory.id);
-      const wordsCount =
-        !covers(match.entry.memory) || (isCertain(match) && (byWords?.score ?? 0) >= (this.#minScore ?? 0));
-      if (!byWords || !wordsCount) return hit ?? [];
-      return hit ? strongerOf(hit, byWords) : byWords;
-    });
-  }
-}
-
-function toHit({ entry: { memory }, score, partScore }: Match): Hit {
-  const best = Math.max(score, partScore);
-  return { memory, score: best, strength: score, partStrength: partScore, closeness: best };
-}
-
-function strongerOf(first: Hit, second: Hit): Hit {
-  return {
-    memory: first.memory,
-    score: Math.max(first.score, second.score),
-    strength: Math.max(first.strength, second.strength),
-    partStrength: Math.max(first.partStrength, second.partStrength),
-    closeness: Math.max(first.closeness, second.closeness),
-  };
 }

@@ -1,4 +1,5 @@
 import { lazy } from "../lazy.js";
+import { simplifyHan } from "./han.js";
 
 const OPTIONAL_MARKS = [
   // Accents, and Cyrillic's old signs.
@@ -46,7 +47,7 @@ const ASCII = /^[ -~\n]*$/;
 /** Removes what a writer may or may not type: case, optional marks, and variants of a letter or digit. */
 export function foldForSearch(text: string): string {
   if (ASCII.test(text)) return text.toLowerCase();
-  return text
+  return simplifyHan(text)
     .normalize("NFKD")
     .toLowerCase()
     .replace(patterns().optionalMarks, "")
@@ -59,4 +60,9 @@ export function foldForSearch(text: string): string {
 /** Equal for two texts that differ only in folding, spacing and punctuation. */
 export function lettersOf(text: string): string {
   return foldForSearch(text).replace(patterns().separators, "");
+}
+
+/** Equal for two texts that differ only in case, spacing and punctuation. An accent may make another word. */
+export function spellingOf(text: string): string {
+  return text.normalize("NFKC").toLowerCase().replace(patterns().separators, "");
 }

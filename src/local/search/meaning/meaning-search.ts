@@ -2,100 +2,132 @@ import type { Report } from "../../../support/reporter.js";
 import { shorten } from "../../../support/shorten.js";
 import { timedOut, within } from "../../../support/wait.js";
 import type { Embedder } from "../../options.js";
-import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Store } from "../../store/store.js";
-import { type Hit, latestFirst, type Scope } from "../hit.js";
-import { laterMarkFirst, type NearMark } from "../marks.js";
-import { learnCutOff } from "./examples.js";
-import { describeFailure, EmbeddingError, Model } from "./model.js";
-import { SAME_VECTOR, type Scale } from "./scale.js";
+import { type Centre, SAME_VECTOR } from "./centre.js";
+import { describeFailure, EmbeddingError, isOurs } from "./failures.js";
+import { isVector, Model } from "./model.js";
+import { type Part, partsOf } from "./parts.js";
+import type { Space } from "./space.js";
 import { VectorIndex } from "./vector-index.js";
 import { MAX_TEXT } from "./vector-keys.js";
 
 const DEADLINE_MS = 2_000;
-/** After a time-out, searches stay lexical for this long instead of each waiting again. */
+/** After a time-out, searches go by words for this long instead of each waiting again. */
 const REST_MS = 10_000;
-/** Scores are told to four places, and one that is told as `minScore` reaches it. */
-const ROUNDING = 0.00005;
-const SHORTLIST = 32;
-const NEAR_MARKS = 8;
 
-/** What the model makes of one query. */
+/** What the model makes of one message. */
 export interface Meaning {
-  /** The memories that pass the cut-off. */
-  hits: Hit[];
-  nearMarks(): NearMark[];
-  /** False for a memory whose vectors are missing, which only its words can find. */
-  covers(memory: StoredMemory): boolean;
+  /** Those that it can read, each with its centred vector. */
+  parts: Array<Part & { vector: Float32Array; isWhole: boolean }>;
+  centre: Centre;
+  index: Pick<VectorIndex, "memories" | "marks">;
 }
 
-/** Search by meaning, within a deadline. */
+export type ModelState = "loading" | "ok" | "failing";
+
+/** Gets a message's vectors within a deadline, and reports what keeps a search from going by meaning. */
 export class MeaningSearch {
+  readonly index: VectorIndex;
+  state: ModelState = "loading";
   readonly #model: Model;
-  readonly #index: VectorIndex;
-  readonly #minScore: number | undefined;
-  #learned: { cutOff: number; batches: number } | undefined;
   /** One time-out may be that text's fault. A second, on another text, is the model's. */
   #rest: { until: number; onlyFor?: string } | undefined;
   /** Searches have waited their full time for the vectors that are being made. */
   #hasWaited = false;
 
-  constructor(store: Store, embedder: Embedder, minScore: number | undefined) {
+  constructor(store: Store, embedder: Embedder) {
     this.#model = new Model(embedder);
-    this.#index = new VectorIndex(store, this.#model);
-    this.#minScore = minScore;
+    this.index = new VectorIndex(store, this.#model);
   }
 
-  putMemory(id: string, memory: StoredMemory | undefined): void {
-    this.#index.memories.put(id, memory);
-    if (!memory) this.#learned = undefined;
-  }
-
-  putMark(id: string, mark: Mark | undefined): void {
-    this.#index.marks.put(id, mark);
-    if (!mark) this.#learned = undefined;
+  get hasMemories(): boolean {
+    return this.index.memories.ready.size + this.index.memories.waiting.size > 0;
   }
 
   async catchUp(): Promise<void> {
-    await this.#index.catchUp();
+    await this.index.catchUp();
     this.#hasWaited = false;
+    if (this.state === "loading" && this.index.space) this.state = "ok";
   }
 
   close(): Promise<void> {
-    return this.#index.stop(DEADLINE_MS);
+    return this.index.stop(DEADLINE_MS);
   }
 
-  /** Undefined when the search has to be lexical. */
-  async search(text: string, inScope: Scope, report: Report): Promise<Meaning | undefined> {
-    const { memories } = this.#index;
-    if (memories.ready.size + memories.waiting.size === 0) return undefined;
+  /** For a vector from `index.vectorsOf`. */
+  withVector(text: string, vector: Float32Array): Meaning | undefined {
+    const { centre, stored } = this.index.space ?? {};
+    if (!centre || vector.length !== stored?.dimensions) return undefined;
+    return { parts: [{ text, odds: 1, vector, isWhole: true }], centre, index: this.index };
+  }
+
+  /** Undefined when the search has to go by words. */
+  async read(message: string, report: Report): Promise<Meaning | undefined> {
     try {
-      const [vector, delay] = await Promise.all([this.#embed(text), this.#waitForVectors()]);
-      const { scale, stored } = this.#index;
-      if (!scale || !stored) throw delay;
-      if (vector.length !== stored.dimensions) {
-        this.#index.reset();
-        throw new EmbeddingError("The model changed while in use. The vectors will be made again.");
-      }
-      const meaning = this.#meaningOf(vector, scale, inScope);
-      this.#reportGaps(delay, report);
+      const meaning = await this.#read(message, report);
+      this.state = "ok";
       return meaning;
     } catch (error) {
-      const summary = "The embeddings failed or are not ready, so the search was lexical.";
-      report("search_failed", summary + describeFailure(error), causeOf(error));
+      this.state = this.#model.whyNotReady ? "loading" : "failing";
+      reportFailure(report, "The embeddings failed or are not ready, so the search was lexical.", error);
       return undefined;
     }
   }
 
-  async #embed(text: string): Promise<Float32Array> {
+  async #read(message: string, report: Report): Promise<Meaning> {
+    const parts = partsOf(message);
+    const { whyNotReady } = this.#model;
+    if (whyNotReady) {
+      this.catchUp().catch(() => {});
+      throw new EmbeddingError(whyNotReady);
+    }
+    const [embedded, delay] = await Promise.all([
+      this.#inTime(message, () => this.#embed(parts)),
+      this.index.waiting > 0 ? this.#waitForVectors() : undefined,
+    ]);
+    const { space, memories } = this.index;
+    if (!space?.centre) throw delay;
+    const [whole] = embedded;
+    if (whole.length !== space.stored.dimensions) {
+      this.index.reset();
+      throw new EmbeddingError("The model changed while in use. The vectors will be made again.");
+    }
+    const isSame = ({ toClosest }: { toClosest: number }): boolean => toClosest >= SAME_VECTOR;
+    if (space.centre.isStockAnswer(whole) && memories.nearest(whole, () => true).filter(isSame).length > 1)
+      throw new EmbeddingError("The model gives different texts the same vector.");
+
+    // The first text in a script has the model tried on it.
+    const placed = await this.#inTime(message, () =>
+      Promise.all(parts.map(({ text }, place) => space.place(text, embedded[place]))),
+    );
+    this.#rest = undefined;
+    this.#reportGaps(space, delay, report);
+    return {
+      parts: parts.flatMap((part, place) => {
+        const vector = placed[place];
+        return isVector(vector) && vector.length === whole.length
+          ? { ...part, vector, isWhole: place === 0 }
+          : [];
+      }),
+      centre: space.centre,
+      index: this.index,
+    };
+  }
+
+  async #embed(parts: Part[]): Promise<[Float32Array, ...Array<Float32Array | undefined>]> {
+    const [text = "", ...others] = parts.map((part) => shorten(part.text, MAX_TEXT));
+    const [whole, rest] = await Promise.all([this.#model.embedQuery(text), this.#model.embedParts(others)]);
+    return [whole, ...rest];
+  }
+
+  async #inTime<Result>(text: string, work: () => Promise<Result>): Promise<Result> {
     const rest = this.#rest && Date.now() < this.#rest.until ? this.#rest : undefined;
     if (rest && (rest.onlyFor ?? text) === text)
       throw new EmbeddingError("The model timed out a moment ago.");
-    const vector = await within(DEADLINE_MS, this.#model.embedQuery(shorten(text, MAX_TEXT)));
-    if (vector !== timedOut) {
-      this.#rest = undefined;
-      return vector;
-    }
+    const result = await within(DEADLINE_MS, work());
+    if (result !== timedOut) return result;
+    const { whyNotReady } = this.#model;
+    if (whyNotReady) throw new EmbeddingError(whyNotReady);
     this.#rest = { until: Date.now() + REST_MS, onlyFor: this.#rest ? undefined : text };
     this.#model.startAfresh();
     throw new EmbeddingError(`The model took over ${DEADLINE_MS} ms.`);
@@ -104,7 +136,6 @@ export class MeaningSearch {
   /** Resolves to why some vectors are still missing, if any are. */
   async #waitForVectors(): Promise<unknown> {
     const failure = this.catchUp().catch((error) => error);
-    if (!this.#index.isBehind) return undefined;
     if (!this.#hasWaited) {
       const outcome = await within(DEADLINE_MS, failure);
       if (outcome !== timedOut) return outcome;
@@ -113,58 +144,25 @@ export class MeaningSearch {
     return new EmbeddingError("The vectors are still being made or loaded.");
   }
 
-  #meaningOf(asked: Float32Array, scale: Scale, inScope: Scope): Meaning {
-    const { memories, marks } = this.#index;
-    const query = { vector: asked, direction: scale.directionOf(asked) };
-    const nearest = memories.nearest(query, SHORTLIST, inScope, latestFirst);
-    if ((nearest[1]?.cosine ?? 0) >= SAME_VECTOR && scale.isStockAnswer(asked))
-      throw new EmbeddingError("The model gives different texts the same vector.");
-
-    const hits = nearest.flatMap(({ owner: memory, vector, cosine }): Hit[] => {
-      const strength = scale.strength(cosine, vector);
-      const hit = { memory, score: cosine, strength, partStrength: 0, closeness: strength };
-      if (this.#minScore === undefined) return strength >= this.#cutOff(scale) ? [hit] : [];
-      return cosine >= this.#minScore - ROUNDING ? [{ ...hit, strength: cosine }] : [];
-    });
-    return {
-      hits,
-      nearMarks: () =>
-        marks
-          .nearest(query, NEAR_MARKS, () => true, laterMarkFirst)
-          .map(({ owner, vector, cosine }) => ({ mark: owner, closeness: scale.strength(cosine, vector) })),
-      covers: ({ id }) => memories.ready.has(id) && !memories.refusals.has(id),
-    };
-  }
-
-  #cutOff(scale: Scale): number {
-    const { batches, isBehind } = this.#index;
-    if (!this.#learned || (this.#learned.batches !== batches && !isBehind))
-      this.#learned = { cutOff: learnCutOff(this.#index, scale), batches };
-    return this.#learned.cutOff;
-  }
-
-  #reportGaps(delay: unknown, report: Report): void {
-    const { memories, stored } = this.#index;
-    if (delay !== undefined) {
-      const summary = "Some memories have no vectors yet, so the search for those was lexical.";
-      report("search_failed", summary + describeFailure(delay), causeOf(delay));
-    }
-    const [refused] = memories.refusals;
+  #reportGaps({ stored }: Space, delay: unknown, report: Report): void {
+    if (delay !== undefined)
+      reportFailure(report, "Some memories have no vectors yet, so the search for those was lexical.", delay);
+    const [refused] = this.index.memories.refusals;
     if (refused) {
-      const [id, refusal] = refused;
-      const summary = `The embedding model refuses a text of memory ${id}, so only its words can find it. Edit it.`;
-      report("search_failed", summary + describeFailure(refusal), causeOf(refusal));
+      const summary = `The embedding model refuses a text of memory ${refused[0]}, so only its words can find it. Edit it.`;
+      reportFailure(report, summary, refused[1]);
     }
-    if (stored?.failure) {
+    if (stored.failure)
       report(
         "store_failed",
         "Vectors could not be stored, so the next start makes them again.",
         stored.failure,
       );
-      stored.failure = undefined;
-    }
+    stored.failure = undefined;
   }
 }
 
-/** Our own words are in the summary already. */
-const causeOf = (error: unknown): unknown => (error instanceof EmbeddingError ? undefined : error);
+function reportFailure(report: Report, summary: string, error: unknown): void {
+  // Our own words go into the summary, and need not come again as the cause.
+  report("search_failed", summary + describeFailure(error), isOurs(error) ? error.cause : error);
+}

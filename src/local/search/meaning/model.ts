@@ -1,8 +1,10 @@
-import { isRecord } from "../../../support/is-record.js";
 import { shorten } from "../../../support/shorten.js";
+import { chunksOf } from "../../../support/slices.js";
 import { unlessAborted } from "../../../support/wait.js";
 import type { Embedder } from "../../options.js";
-import { toUnitVector } from "./vectors.js";
+import { EmbeddingError, isModelsFault, isRefusal, UselessVector } from "./failures.js";
+import type { Text } from "./vector-keys.js";
+import { dot, toUnitVector } from "./vectors.js";
 import { withoutRetries } from "./without-retries.js";
 
 /** A sentence that every model takes. Its vector is stored, to tell one model from another. */
@@ -11,142 +13,183 @@ export const PROBE = "Which model turns this sentence into numbers?";
 /** Fits the smallest models in common use. */
 const SHORT_TEXT = 400;
 const CALL_DEADLINE_MS = 30_000;
-const REFUSALS = [400, 413, 422];
-/** Another text, or fewer, would fare no better. */
-const NOT_THE_TEXT = [401, 402, 403, 404, 429];
-
-/** A failure in our own words, which may be printed. A provider's may quote the user. */
-export class EmbeddingError extends Error {}
-
-export class UselessVector extends EmbeddingError {
-  constructor() {
-    super("The model's vector is empty, zero, of another length or not made of numbers.");
-  }
-}
-
-/** Each provider's client has its own name for it. */
-function statusOf(error: unknown): number {
-  if (!isRecord(error)) return 0;
-  const inResponse = isRecord(error.response) ? error.response.status : undefined;
-  const inMetadata = isRecord(error.$metadata) ? error.$metadata.httpStatusCode : undefined;
-  return Number(error.status ?? error.statusCode ?? error.status_code ?? inResponse ?? inMetadata) || 0;
-}
-
-/** The cause of a failure, without any user's text. Empty when nothing can be said. */
-export function describeFailure(error: unknown): string {
-  if (error instanceof EmbeddingError) return ` ${error.message}`;
-  if (statusOf(error)) return ` The model answered HTTP ${statusOf(error)}.`;
-  const code = networkCodeOf(error);
-  return code ? ` The model cannot be reached: ${code}.` : "";
-}
-
-/** Such as ECONNREFUSED, which each client wraps in a few errors of its own. */
-function networkCodeOf(error: unknown, depth = 4): string | undefined {
-  if (!isRecord(error) || depth === 0) return undefined;
-  const { code, cause } = error;
-  return typeof code === "string" && /^E[A-Z_]{4,15}$/.test(code) ? code : networkCodeOf(cause, depth - 1);
-}
+/** More than a provider's noise, and less than the prefix by which a model tells a query from a document. */
+const SAME_ROLE = 0.998;
+const MAX_BATCH = 32;
+/** Queries that no search waits for go this many at a time, so that one that it does wait for gets through. */
+const LANES = 4;
 
 /** A text's vector, or why it has none. */
 export type Embedded = Float32Array | { refusal: unknown };
 
+export const isVector = (embedded: Embedded | undefined): embedded is Float32Array =>
+  embedded instanceof Float32Array;
+
 /** An embedder, with each way in which one fails kept to the text that caused it. */
 export class Model {
   readonly name: string;
-  readonly #given: Embedder;
+  /** How many texts to send at once. It shrinks with each failure, which may be a rate limit, and grows back. */
+  batchSize = MAX_BATCH;
+  readonly #given: Embedder & { whyNotReady?: string };
   #embedder: Embedder;
+  /** Whether a question gets the same vector in a batch of documents. */
+  #isSymmetric: boolean | undefined;
   #isStopped = false;
 
   constructor(embedder: Embedder) {
     const { model, modelName } = embedder as { model?: unknown; modelName?: unknown };
     this.name = [model, modelName].find((value) => typeof value === "string") ?? "";
     this.#given = embedder;
-    this.#embedder = withoutRetries(embedder);
+    this.#embedder = embedder;
+    this.startAfresh();
+  }
+
+  /** `LocalEmbeddings` never retries, and lets a query pass its batches. */
+  get #isLocal(): boolean {
+    return "whyNotReady" in this.#given;
+  }
+
+  /** Set while `LocalEmbeddings` downloads its model. */
+  get whyNotReady(): string | undefined {
+    return this.#given.whyNotReady;
   }
 
   /** After a call that hangs, so that later ones do not queue behind it. */
   startAfresh(): void {
-    this.#embedder = withoutRetries(this.#given);
+    if (!this.#isLocal) this.#embedder = withoutRetries(this.#given);
   }
 
   stop(): void {
     this.#isStopped = true;
   }
 
+  /** The caller sets the deadline. */
   async embedQuery(text: string): Promise<Float32Array> {
     try {
-      const vector = toUnitVector(await this.#inTime((embedder) => embedder.embedQuery(text)));
+      const vector = toUnitVector(await this.#embedder.embedQuery(text));
       if (!vector) throw new UselessVector();
       return vector;
     } catch (error) {
-      if (text.length <= SHORT_TEXT || NOT_THE_TEXT.includes(statusOf(error))) throw error;
+      if (text.length <= SHORT_TEXT || isModelsFault(error)) throw error;
       return this.embedQuery(shorten(text, SHORT_TEXT));
     }
   }
 
-  /** Rejects only when the model itself fails. A batch that it refuses is split, and a lone text is tried shorter. */
-  async embedTexts(texts: string[], dimensions: number): Promise<Embedded[]> {
+  /** The parts of a message that a search waits for: in one request, where each would cost a round trip. */
+  async embedParts(texts: string[]): Promise<Array<Float32Array | undefined>> {
+    if (texts.length > LANES && !this.#isLocal && (await this.#checkSymmetry()))
+      return (await this.#embedder.embedDocuments(texts)).map(toUnitVector);
+    return Promise.all(texts.map((text) => this.embedQuery(text)));
+  }
+
+  probe(): Promise<Float32Array> {
+    return this.#inTime(() => this.embedQuery(PROBE));
+  }
+
+  /** Hands over each vector as it comes, so that a rate limit loses none. A useless one is handed over as none. */
+  async embedSentences(texts: string[], take: (text: string, vector?: Float32Array) => void): Promise<void> {
+    const embed = async (text: string): Promise<void> =>
+      take(text, toUnitVector(await this.#inTime(() => this.#embedder.embedQuery(text))));
+    for (const chunk of chunksOf(texts, Math.min(LANES, this.batchSize)))
+      await this.#paced(Promise.all(chunk.map(embed)));
+  }
+
+  /** One batch. Rejects only when the model itself fails. */
+  embedTexts(texts: Text[], dimensions: number): Promise<Embedded[]> {
+    return this.#paced(this.#embedOrSplit(texts, dimensions));
+  }
+
+  async #paced<Result>(work: Promise<Result>): Promise<Result> {
+    try {
+      const result = await work;
+      this.batchSize = Math.min(MAX_BATCH, this.batchSize + 1);
+      return result;
+    } catch (error) {
+      this.batchSize = Math.ceil(this.batchSize / 4);
+      throw error;
+    }
+  }
+
+  /** A batch that the model refuses is split, and a lone text is tried shorter. */
+  async #embedOrSplit(texts: Text[], dimensions: number): Promise<Embedded[]> {
     const made = await this.#attempt(texts, dimensions);
     const failed = texts.filter((_, place) => !isVector(made[place]));
     if (failed.length === 0) return made;
 
     // Gemini's class gives empty lists for any failure, and some servers say 500 to a long text. So ask the model.
-    const [probe] = await this.#attempt([PROBE], dimensions);
+    const [probe] = await this.#attempt([{ text: PROBE, isQuestion: false }], dimensions);
     if (!isVector(probe)) {
-      await this.embedQuery(PROBE);
+      await this.probe();
       throw probe?.refusal;
     }
     if (texts.length === 1)
-      return [await this.#retryAlone(texts[0] as string, made[0] as Embedded, dimensions)];
-    const half = Math.ceil(failed.length / 2);
+      return [await this.#retryAlone(texts[0] as Text, made[0] as Embedded, dimensions)];
     const again: Embedded[] = [];
-    for (const part of [failed.slice(0, half), failed.slice(half)])
-      if (part.length > 0) again.push(...(await this.embedTexts(part, dimensions)));
+    for (const half of chunksOf(failed, Math.ceil(failed.length / 2)))
+      again.push(...(await this.#embedOrSplit(half, dimensions)));
     return made.map((one) => (isVector(one) ? one : (again.shift() as Embedded)));
   }
 
-  async #retryAlone(text: string, first: Embedded, dimensions: number): Promise<Embedded> {
-    const mayBeChance = !isVector(first) && !REFUSALS.includes(statusOf(first.refusal));
+  async #retryAlone({ text, isQuestion }: Text, first: Embedded, dimensions: number): Promise<Embedded> {
+    const mayBeChance = !isVector(first) && !isRefusal(first.refusal);
     const tries = [
       ...(mayBeChance ? [text] : []),
       ...(text.length > SHORT_TEXT ? [shorten(text, SHORT_TEXT)] : []),
     ];
     for (const one of tries) {
-      const [made] = await this.#attempt([one], dimensions);
+      const [made] = await this.#attempt([{ text: one, isQuestion }], dimensions);
       if (isVector(made)) return made;
     }
     return first;
   }
 
-  async #attempt(texts: string[], dimensions: number): Promise<Embedded[]> {
+  async #attempt(texts: Text[], dimensions: number): Promise<Embedded[]> {
     try {
-      const made = await this.#inTime((embedder) => embedder.embedDocuments(texts));
-      // With one missing, there is no telling which vector is whose.
-      const vectors = made?.length === texts.length ? made.map(toUnitVector) : [];
-      return texts.map((_, place) => {
-        const vector = vectors[place];
+      const made = await this.#inTime(() => this.#embedByRole(texts));
+      return made.map((numbers) => {
+        const vector = toUnitVector(numbers);
         return vector?.length === dimensions ? vector : { refusal: new UselessVector() };
       });
     } catch (refusal) {
-      if (this.#isStopped || NOT_THE_TEXT.includes(statusOf(refusal))) throw refusal;
+      if (this.#isStopped || isModelsFault(refusal)) throw refusal;
       return texts.map(() => ({ refusal }));
     }
   }
 
-  async #inTime<Result>(call: (embedder: Embedder) => Promise<Result>): Promise<Result> {
+  async #embedByRole(texts: Text[]): Promise<unknown[]> {
+    const questions = texts.filter(({ isQuestion }) => isQuestion);
+    const queries = questions.length === 0 || (await this.#checkSymmetry()) ? [] : questions;
+    const documents = texts.filter((one) => !queries.includes(one));
+    const made = new Map<Text, unknown>();
+    if (documents.length > 0) {
+      const vectors = await this.#embedder.embedDocuments(documents.map(({ text }) => text));
+      // With one missing, there is no telling which vector is whose.
+      if (vectors?.length === documents.length)
+        for (const [place, one] of documents.entries()) made.set(one, vectors[place]);
+    }
+    for (const chunk of chunksOf(queries, LANES))
+      await Promise.all(chunk.map(async (one) => made.set(one, await this.#embedder.embedQuery(one.text))));
+    return texts.map((one) => made.get(one));
+  }
+
+  async #checkSymmetry(): Promise<boolean> {
+    if (this.#isSymmetric !== undefined) return this.#isSymmetric;
+    const asQuery = await this.embedQuery(PROBE);
+    const asDocument = toUnitVector((await this.#embedder.embedDocuments([PROBE]))?.[0]);
+    if (asDocument) this.#isSymmetric = dot(asQuery, asDocument) > SAME_ROLE;
+    return this.#isSymmetric ?? false;
+  }
+
+  async #inTime<Result>(call: () => Promise<Result>): Promise<Result> {
     if (this.#isStopped) throw new EmbeddingError("The loop is closed.");
     // This timer does not keep a finished script alive.
     const deadline = AbortSignal.timeout(CALL_DEADLINE_MS);
     try {
-      return await unlessAborted(deadline, call(this.#embedder));
+      return await unlessAborted(deadline, call());
     } catch (error) {
       if (!deadline.aborted) throw error;
       this.startAfresh();
       throw new EmbeddingError(`The model took over ${CALL_DEADLINE_MS} ms.`);
     }
   }
-}
-
-export function isVector(embedded: Embedded | undefined): embedded is Float32Array {
-  return embedded instanceof Float32Array;
 }

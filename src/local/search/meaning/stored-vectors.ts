@@ -11,6 +11,8 @@ const SAVE_WAIT_MS = 100;
 
 export type TextVectors = Array<[text: string, vector: Float32Array]>;
 
+type Put = (tables: Tables, modelId: string) => Promise<void>;
+
 /** One model's vectors in the store. Nothing waits long for a write: a vector can always be made again. */
 export class StoredVectors {
   readonly dimensions: number;
@@ -52,23 +54,42 @@ export class StoredVectors {
   }
 
   /** `wanted` is called when the write has its turn, so that a text erased meanwhile leaves no vector behind. */
-  async save(wanted: () => TextVectors): Promise<void> {
-    const isStoreBusy = this.#saving.size > 0;
-    const saved: Promise<void> = this.#write(wanted).finally(() => this.#saving.delete(saved));
-    this.#saving.add(saved);
-    if (!isStoreBusy) await within(SAVE_WAIT_MS, saved);
+  save(wanted: () => TextVectors): Promise<void> {
+    return this.#save(async (tables, modelId) => {
+      for (const [text, vector] of wanted())
+        await tables.putVector(vectorKey(modelId, text), encodeVector(vector));
+    });
+  }
+
+  /** What `measure` finds of this model, which is measured once and kept. It may be nothing. */
+  async measured(
+    name: string,
+    measure: () => Promise<Float32Array | undefined>,
+  ): Promise<Float32Array | undefined> {
+    const setting = `${MODEL_SETTING}_${name}`;
+    const [modelId, kept] = (await this.#store.read((tables) => tables.setting(setting)))?.split(" ") ?? [];
+    if (modelId && modelId === this.#modelId) return kept ? decodeVector(kept) : undefined;
+    const found = await measure();
+    await this.#save((tables, id) => tables.putSetting(setting, `${id} ${found ? encodeVector(found) : ""}`));
+    return found;
   }
 
   async saved(): Promise<void> {
     await Promise.all(this.#saving);
   }
 
-  async #write(wanted: () => TextVectors): Promise<void> {
+  async #save(put: Put): Promise<void> {
+    const isStoreBusy = this.#saving.size > 0;
+    const saved: Promise<void> = this.#write(put).finally(() => this.#saving.delete(saved));
+    this.#saving.add(saved);
+    if (!isStoreBusy) await within(SAVE_WAIT_MS, saved);
+  }
+
+  async #write(put: Put): Promise<void> {
     try {
       this.#modelId = await this.#store.write(async (tables) => {
         const modelId = this.#modelId ?? (await this.#knownId(tables)) ?? (await this.#replaceModel(tables));
-        for (const [text, vector] of wanted())
-          await tables.putVector(vectorKey(modelId, text), encodeVector(vector));
+        await put(tables, modelId);
         return modelId;
       });
     } catch (error) {

@@ -3,15 +3,15 @@ import { unref } from "../../../support/unref.js";
 import { within } from "../../../support/wait.js";
 import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Store } from "../../store/store.js";
-import { type Embedded, isVector, type Model, PROBE, UselessVector } from "./model.js";
-import { Scale, UNRELATED_QUESTIONS } from "./scale.js";
-import { StoredVectors, type TextVectors } from "./stored-vectors.js";
-import { textsOfMark, textsOfMemory } from "./vector-keys.js";
+import { type Embedded, isVector, type Model } from "./model.js";
+import { Space } from "./space.js";
+import type { TextVectors } from "./stored-vectors.js";
+import { asQuestion, type Text, textsOfMark, textsOfMemory } from "./vector-keys.js";
 import { VectorSet } from "./vector-set.js";
 
-const BATCH = 64;
-/** After a failure the work is taken up again by the next search, or after this long. */
-const RETRY_MS = 15_000;
+const TEXTS_AT_ONCE = 64;
+/** After a failure the work is taken up again by the next search, or after a pause that doubles. */
+const RETRY_MS = { first: 100, longest: 15_000 };
 /** A refusal may have been the provider's bad minute. */
 const REFUSED_RETRY_MS = 10 * 60_000;
 
@@ -19,16 +19,16 @@ const REFUSED_RETRY_MS = 10 * 60_000;
 export class VectorIndex {
   readonly memories = new VectorSet<StoredMemory>(textsOfMemory);
   readonly marks = new VectorSet<Mark>(textsOfMark);
-  /** Undefined until the model has been measured. */
-  scale: Scale | undefined;
-  stored: StoredVectors | undefined;
-  /** Grows with each batch that is taken in. */
-  batches = 0;
+  /** Undefined until the model has answered. */
+  space: Space | undefined;
   readonly #store: Store;
   readonly #model: Model;
-  readonly #references = new Map<string, Float32Array | undefined>();
+  /** What is made of the texts at hand, so that a failure among them loses none. */
+  #made = new Map<string, Embedded>();
+  #measuring: Promise<Space> | undefined;
   #work: Promise<void> | undefined;
   #retry: ReturnType<typeof setTimeout> | undefined;
+  #retryMs = RETRY_MS.first;
   #isStopped = false;
 
   constructor(store: Store, model: Model) {
@@ -36,26 +36,35 @@ export class VectorIndex {
     this.#model = model;
   }
 
-  get isBehind(): boolean {
-    return this.memories.waiting.size + this.marks.waiting.size > 0;
+  get waiting(): number {
+    return this.memories.waiting.size + this.marks.waiting.size;
   }
 
   /** Resolves once everything has its vectors. */
   catchUp(): Promise<void> {
-    if (!this.#work && !this.isBehind) return Promise.resolve();
+    if (!this.#work && this.waiting === 0) return Promise.resolve();
     this.#work ??= this.#embedAll().finally(() => {
       this.#work = undefined;
       this.#retryLater();
     });
     // Something may have been added just as the work ended.
-    return this.#work.then(() => (this.isBehind && !this.#isStopped ? this.catchUp() : undefined));
+    return this.#work.then(() => (this.waiting > 0 && !this.#isStopped ? this.catchUp() : undefined));
+  }
+
+  /** Centred vectors of texts that are not to be stored. Undefined for one that the model refuses or cannot read. */
+  async vectorsOf(questions: string[]): Promise<Array<Float32Array | undefined>> {
+    const space = await this.#measured();
+    const texts = questions.map(asQuestion);
+    const made = new Map<string, Embedded>(await space.stored.read(texts.map(({ text }) => text)));
+    await this.#embedMissing(texts, made, space);
+    const placed = await Promise.all(texts.map(({ text }) => space.place(text, made.get(text))));
+    return placed.map((one) => (isVector(one) ? one : undefined));
   }
 
   /** For when the model turns out to be another. */
   reset(): void {
-    this.stored = undefined;
-    this.scale = undefined;
-    this.#references.clear();
+    this.space = undefined;
+    this.#made = new Map();
     this.memories.reset();
     this.marks.reset();
   }
@@ -64,94 +73,85 @@ export class VectorIndex {
   async stop(timeoutMs: number): Promise<void> {
     this.#isStopped = true;
     clearTimeout(this.#retry);
-    const finished = Promise.allSettled([this.#work]).then(() => this.stored?.saved());
-    await within(timeoutMs, finished);
+    const finished = Promise.allSettled([this.#work]).then(() => this.space?.stored.saved());
+    if (!this.#model.whyNotReady) await within(timeoutMs, finished);
     this.#model.stop();
   }
 
+  #measured(): Promise<Space> {
+    this.#measuring ??= (async () => {
+      const space = this.space ?? (await Space.open(this.#store, this.#model));
+      this.space = space;
+      if (!space.centre) await space.measure();
+      return space;
+    })().finally(() => {
+      this.#measuring = undefined;
+    });
+    return this.#measuring;
+  }
+
   async #embedAll(): Promise<void> {
-    while (this.isBehind && !this.#isStopped) {
-      this.stored ??= await StoredVectors.open(
-        this.#store,
-        this.#model.name,
-        await this.#model.embedQuery(PROBE),
-      );
-      if (!this.scale) await this.#measure(this.stored);
-      else if (this.memories.waiting.size > 0) await this.#embedBatch(this.memories, this.stored);
-      else await this.#embedBatch(this.marks, this.stored);
-      // SQLite and the in-memory store answer without leaving the event loop.
-      if (this.isBehind) await breathe();
+    while (this.waiting > 0 && !this.#isStopped) {
+      const space = await this.#measured();
+      if (this.memories.waiting.size > 0) await this.#embedSome(this.memories, space);
+      else await this.#embedSome(this.marks, space);
     }
   }
 
   #retryLater(): void {
     clearTimeout(this.#retry);
     const hasRefusals = this.memories.refusals.size + this.marks.refusals.size > 0;
-    if (this.#isStopped || !(this.isBehind || hasRefusals)) return;
+    if (this.#isStopped || !(this.waiting > 0 || hasRefusals)) return;
     const retry = (): void => {
-      if (!this.isBehind) for (const set of [this.memories, this.marks]) set.reset(set.refusals.keys());
+      this.#retryMs = Math.min(RETRY_MS.longest, this.#retryMs * 2);
+      if (this.waiting === 0) for (const set of [this.memories, this.marks]) set.reset(set.refusals.keys());
       this.catchUp().catch(() => {});
     };
-    this.#retry = unref(setTimeout(retry, this.isBehind ? RETRY_MS : REFUSED_RETRY_MS));
+    this.#retry = unref(setTimeout(retry, this.waiting > 0 ? this.#retryMs : REFUSED_RETRY_MS));
   }
 
-  /** They are embedded as queries, which some models treat differently from documents. */
-  async #measure(stored: StoredVectors): Promise<void> {
-    const references = this.#references;
-    for (const [text, vector] of await stored.read(UNRELATED_QUESTIONS)) references.set(text, vector);
-    const missing = UNRELATED_QUESTIONS.filter((text) => !references.has(text));
-    const outcomes = await Promise.allSettled(missing.map((text) => this.#model.embedQuery(text)));
-    if (stored !== this.stored) return;
-
-    const made: TextVectors = [];
-    let failure: unknown;
-    for (const [place, outcome] of outcomes.entries()) {
-      const text = missing[place] as string;
-      if (outcome.status === "rejected" && !(outcome.reason instanceof UselessVector))
-        failure = outcome.reason;
-      else if (outcome.status === "fulfilled" && outcome.value.length === stored.dimensions)
-        made.push([text, outcome.value]);
-      else references.set(text, undefined);
-    }
-    for (const [text, vector] of made) references.set(text, vector);
-    if (made.length > 0) await stored.save(() => made);
-    // A rate limit lets a few through each time, and half of them are enough.
-    if (references.size < UNRELATED_QUESTIONS.length / 2) throw failure;
-    if (stored === this.stored)
-      this.scale = new Scale([...references.values()].filter(isVector), stored.dimensions);
-  }
-
-  async #embedBatch<Owner extends { id: string }>(
-    set: VectorSet<Owner>,
-    stored: StoredVectors,
-  ): Promise<void> {
-    const batch = new Map<Owner, string[]>();
-    const texts = new Set<string>();
+  async #embedSome<Owner extends { id: string }>(set: VectorSet<Owner>, space: Space): Promise<void> {
+    const batch = new Map<Owner, Text[]>();
+    const texts: Text[] = [];
     for (const owner of set.waiting.values()) {
-      batch.set(owner, set.textsOf(owner));
-      for (const text of batch.get(owner) ?? []) texts.add(text);
-      if (texts.size >= BATCH || batch.size >= BATCH) break;
+      const own = set.textsOf(owner);
+      batch.set(owner, own);
+      if (texts.push(...own) >= TEXTS_AT_ONCE) break;
     }
 
-    const vectors: Map<string, Embedded> = await stored.read([...texts]);
-    const missing = [...texts].filter((text) => !vectors.has(text));
-    if (missing.length > 0) {
-      const made = await this.#model.embedTexts(missing, stored.dimensions);
-      for (const [place, text] of missing.entries()) vectors.set(text, made[place] as Embedded);
-      await stored.save(() => {
-        const inUse = new Set([...batch].flatMap(([owner, own]) => (set.has(owner) ? own : [])));
-        return missing.flatMap((text, place): TextVectors => {
-          const vector = made[place];
-          return inUse.has(text) && isVector(vector) ? [[text, vector]] : [];
-        });
-      });
-    }
-    if (stored !== this.stored) return;
-    for (const [owner, own] of batch)
-      set.settle(
-        owner,
-        own.map((text) => vectors.get(text) as Embedded),
+    const made = this.#made;
+    const stored = await space.stored.read(texts.map(({ text }) => text));
+    for (const [text, vector] of stored) made.set(text, vector);
+    const isNew = ({ text }: Text): boolean => !stored.has(text);
+    await this.#embedMissing(texts, made, space);
+    if (texts.some(isNew))
+      await space.stored.save(() =>
+        [...batch]
+          .flatMap(([owner, own]) => (set.has(owner) ? own.filter(isNew) : []))
+          .flatMap(({ text }): TextVectors => {
+            const vector = made.get(text);
+            return isVector(vector) ? [[text, vector]] : [];
+          }),
       );
-    this.batches += 1;
+    for (const [owner, own] of batch) {
+      const placed = await Promise.all(own.map(({ text }) => space.place(text, made.get(text))));
+      if (space === this.space) set.settle(owner, placed);
+    }
+    this.#made = new Map();
+    // SQLite and the in-memory store answer without leaving the event loop. A finished script may end here.
+    if (this.waiting > 0)
+      await (texts.some(isNew) ? new Promise((next) => unref(setTimeout(next))) : breathe());
+  }
+
+  async #embedMissing(texts: Text[], made: Map<string, Embedded>, space: Space): Promise<void> {
+    const missing = [...new Map(texts.map((one) => [one.text, one])).values()].filter(
+      ({ text }) => !made.has(text),
+    );
+    while (missing.length > 0) {
+      const batch = missing.splice(0, this.#model.batchSize);
+      const vectors = await this.#model.embedTexts(batch, space.stored.dimensions);
+      for (const [place, { text }] of batch.entries()) made.set(text, vectors[place] as Embedded);
+      this.#retryMs = RETRY_MS.first;
+    }
   }
 }

@@ -3,24 +3,36 @@ import { shorten } from "../../../support/shorten.js";
 import { digest } from "../../store/keys.js";
 import type { Mark, StoredMemory } from "../../store/records.js";
 import type { Tables } from "../../store/store.js";
+import { withoutMentions } from "../words/messages.js";
 
 export const MODEL_SETTING = "embedding_model";
 
 /** Keeps a text under the 8,000 tokens that common models take, in any script. */
 export const MAX_TEXT = 3_000;
 
+/** A text to embed. Some models give a question another vector than a document with the same words. */
+export interface Text {
+  text: string;
+  isQuestion: boolean;
+}
+
+type Tidy = (message: string) => string;
+
 /** The question with its fact, and then each wording. */
-export function textsOfMemory({ follows = [], question, fact, wordings = [] }: StoredMemory): string[] {
-  const asked = [...follows, question].join("\n");
+export function textsOfMemory(memory: StoredMemory, tidy: Tidy = withoutMentions): Text[] {
+  const { follows = [], question, fact, wordings = [] } = memory;
+  const asked = tidy([...follows, question].join("\n"));
   return [
-    `${shorten(asked, MAX_TEXT / 2)}\n${shorten(fact, MAX_TEXT / 2)}`,
-    ...wordings.map((wording) => shorten(wording, MAX_TEXT)),
+    { text: `${shorten(asked, MAX_TEXT / 2)}\n${shorten(fact, MAX_TEXT / 2)}`, isQuestion: false },
+    ...wordings.map((wording) => asQuestion(tidy(wording))),
   ];
 }
 
-export function textsOfMark({ text }: Mark): string[] {
-  return [shorten(text, MAX_TEXT)];
+export function textsOfMark({ text }: Mark, tidy: Tidy = withoutMentions): Text[] {
+  return [asQuestion(tidy(text))];
 }
+
+export const asQuestion = (text: string): Text => ({ text: shorten(text, MAX_TEXT), isQuestion: true });
 
 export function vectorKey(modelId: string, text: string): string {
   return digest(modelId, text);
@@ -31,6 +43,10 @@ export async function vectorKeys(tables: Tables, memories: StoredMemory[], marks
   const model = await tables.setting(MODEL_SETTING);
   if (!model) return [];
   const { id } = JSON.parse(model) as { id: string };
-  const texts = new Set([...memories.flatMap(textsOfMemory), ...marks.flatMap(textsOfMark)]);
-  return [...texts].map((text) => vectorKey(id, text));
+  // Format 2 embedded a text with its mentions.
+  const texts = [withoutMentions, String].flatMap((tidy) => [
+    ...memories.flatMap((memory) => textsOfMemory(memory, tidy)),
+    ...marks.flatMap((mark) => textsOfMark(mark, tidy)),
+  ]);
+  return [...new Set(texts.map(({ text }) => text))].map((text) => vectorKey(id, text));
 }

@@ -1,27 +1,43 @@
 import { type Embedded, isVector } from "./model.js";
-import { roughDots } from "./rough-scan.js";
-import { dot } from "./vectors.js";
+import { SignTable } from "./sign-table.js";
+import type { Text } from "./vector-keys.js";
+import { dot, sumOf } from "./vectors.js";
 
-const SCORED_EXACTLY = 256;
+/** How many owners are compared exactly. Among more, more seem near by chance. */
+const shortlistSize = (owners: number): number => Math.max(48, Math.round(Math.sqrt(owners) / 1.5));
 
-export interface Nearest<Owner> {
+interface Ready<Owner> {
   owner: Owner;
-  /** The closest of its vectors. */
-  vector: Float32Array;
-  cosine: number;
+  /** Centred. Those of the texts that the model could read. */
+  vectors: Float32Array[];
+  isWhole: boolean;
+  lengthOfSum: number;
+  rows: number[];
+}
+
+/** A query's cosines to one owner's vectors. */
+export interface Near<Owner> {
+  owner: Owner;
+  closest: Float32Array;
+  toClosest: number;
+  toMean: number;
+  count: number;
 }
 
 /** Memories, or marks, each waiting for its vectors or with them. */
 export class VectorSet<Owner extends { id: string }> {
   readonly waiting = new Map<string, Owner>();
-  readonly ready = new Map<string, { owner: Owner; vectors: Float32Array[] }>();
+  readonly ready = new Map<string, Ready<Owner>>();
   /** Why the model refused one of an owner's texts, by the owner's id. */
   readonly refusals = new Map<string, unknown>();
+  #signs = new SignTable<Ready<Owner>>();
 
-  constructor(readonly textsOf: (owner: Owner) => string[]) {}
+  constructor(readonly textsOf: (owner: Owner) => Text[]) {}
 
   put(id: string, owner: Owner | undefined): void {
+    for (const row of this.ready.get(id)?.rows ?? []) this.#signs.remove(row);
     for (const map of [this.waiting, this.ready, this.refusals]) map.delete(id);
+    if (this.ready.size === 0) this.#signs = new SignTable();
     if (owner) this.waiting.set(id, owner);
   }
 
@@ -29,12 +45,23 @@ export class VectorSet<Owner extends { id: string }> {
     return (this.waiting.get(owner.id) ?? this.ready.get(owner.id)?.owner) === owner;
   }
 
-  /** Does nothing for an owner that was edited or removed in the meantime. */
-  settle(owner: Owner, embedded: Embedded[]): void {
+  /** `made` has a gap for a text that the model cannot read. Does nothing for an owner that has changed since. */
+  settle(owner: Owner, made: Array<Embedded | undefined>): void {
     if (this.waiting.get(owner.id) !== owner) return;
     this.waiting.delete(owner.id);
-    this.ready.set(owner.id, { owner, vectors: embedded.filter(isVector) });
-    for (const one of embedded) if (!isVector(one)) this.refusals.set(owner.id, one.refusal);
+    const vectors = made.filter(isVector);
+    const sum = vectors.length > 1 ? sumOf(vectors) : undefined;
+    const lengthOfSum = (sum && Math.sqrt(dot(sum, sum))) || 1;
+    const ready: Ready<Owner> = {
+      owner,
+      vectors,
+      isWhole: vectors.length === made.length,
+      lengthOfSum,
+      rows: [],
+    };
+    ready.rows = vectors.map((vector) => this.#signs.add(ready, vector));
+    this.ready.set(owner.id, ready);
+    for (const one of made) if (one && !isVector(one)) this.refusals.set(owner.id, one.refusal);
   }
 
   /** Puts these back among the waiting. */
@@ -42,34 +69,21 @@ export class VectorSet<Owner extends { id: string }> {
     for (const id of [...ids]) this.put(id, this.ready.get(id)?.owner);
   }
 
-  /** `direction` is what sets the query apart from unrelated text. */
-  nearest(
-    { vector: query, direction }: { vector: Float32Array; direction: Float32Array },
-    count: number,
-    accepts: (owner: Owner) => boolean,
-    order: (first: Owner, second: Owner) => number,
-  ): Array<Nearest<Owner>> {
-    const owners: Owner[] = [];
-    const vectors: Float32Array[] = [];
-    for (const entry of this.ready.values()) {
-      if (!accepts(entry.owner)) continue;
-      for (const vector of entry.vectors) {
-        owners.push(entry.owner);
-        vectors.push(vector);
+  /** The accepted owners that are nearest, and those in `also`, in no order. */
+  nearest(query: Float32Array, accepts: (owner: Owner) => boolean, also: Owner[] = []): Array<Near<Owner>> {
+    const listed = this.#signs.nearest(query, shortlistSize(this.ready.size), ({ owner }) => accepts(owner));
+    for (const { id } of also) {
+      const ready = this.ready.get(id);
+      if (ready?.vectors.length && accepts(ready.owner)) listed.add(ready);
+    }
+    return [...listed].map(({ owner, vectors, lengthOfSum }) => {
+      const near = { owner, closest: query, toClosest: -2, toMean: 0, count: vectors.length };
+      for (const vector of vectors) {
+        const cosine = dot(query, vector);
+        near.toMean += cosine / lengthOfSum;
+        if (cosine > near.toClosest) [near.closest, near.toClosest] = [vector, cosine];
       }
-    }
-
-    const rough = roughDots(direction, vectors).subarray(0, vectors.length);
-    const floor = rough.toSorted().at(-SCORED_EXACTLY) ?? Number.NEGATIVE_INFINITY;
-    const closest = new Map<Owner, Nearest<Owner>>();
-    for (let place = 0; place < vectors.length; place++) {
-      if ((rough[place] as number) < floor) continue;
-      const [owner, vector] = [owners[place] as Owner, vectors[place] as Float32Array];
-      const cosine = Math.min(1, dot(query, vector));
-      if (cosine > (closest.get(owner)?.cosine ?? -1)) closest.set(owner, { owner, vector, cosine });
-    }
-    return [...closest.values()]
-      .sort((first, second) => second.cosine - first.cosine || order(first.owner, second.owner))
-      .slice(0, count);
+      return near;
+    });
   }
 }

@@ -9,9 +9,22 @@ export function toUnitVector(numbers: unknown): Float32Array | undefined {
 }
 
 export function dot(first: Float32Array, second: Float32Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++)
-    sum += (first[index] as number) * (second[index] as number);
+  // Two sums do not wait for each other.
+  let even = 0;
+  let odd = 0;
+  let index = 1;
+  for (; index < first.length; index += 2) {
+    even += (first[index - 1] as number) * (second[index - 1] as number);
+    odd += (first[index] as number) * (second[index] as number);
+  }
+  if (index === first.length) even += (first[index - 1] as number) * (second[index - 1] as number);
+  return even + odd;
+}
+
+export function sumOf(vectors: Float32Array[]): Float32Array {
+  const sum = new Float32Array(vectors[0]?.length ?? 0);
+  for (const vector of vectors)
+    for (let index = 0; index < sum.length; index++) (sum[index] as number) += vector[index] as number;
   return sum;
 }
 

@@ -6,6 +6,7 @@ interface Caller {
   maxRetries: number;
   maxConcurrency?: number;
   onFailedAttempt?: unknown;
+  call<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
 const isCaller = (value: unknown): value is Caller =>
@@ -20,8 +21,12 @@ const isEmbedder = (value: unknown): value is Embedder =>
  * a view of the embedder that has a caller of its own. The user's object is left as it is.
  */
 export function withoutRetries(embedder: Embedder): Embedder {
-  const view = viewOf(embedder);
-  const call = async <Result>(method: (on: Embedder) => Promise<Result>): Promise<Result> => {
+  // Bedrock's `embedQuery` queues a call from inside a queued call, which deadlocks a queue with a limit.
+  // So the limit is kept outside, in a queue of its own that no batch holds up.
+  const [forQueries, forDocuments] = [viewOf(embedder, Number.POSITIVE_INFINITY), viewOf(embedder)];
+  const own = Object.values(embedder).find(isCaller);
+  const queue = own && callerLike(own);
+  const call = async <Result>(view: Embedder, method: (on: Embedder) => Promise<Result>): Promise<Result> => {
     try {
       return await method(view);
     } catch (error) {
@@ -30,17 +35,18 @@ export function withoutRetries(embedder: Embedder): Embedder {
       throw error;
     }
   };
+  const embedQuery = (text: string): Promise<number[]> => call(forQueries, (on) => on.embedQuery(text));
   return {
-    embedQuery: (text) => call((on) => on.embedQuery(text)),
-    embedDocuments: (texts) => call((on) => on.embedDocuments(texts)),
+    embedQuery: queue ? (text) => queue.call(() => embedQuery(text)) : embedQuery,
+    embedDocuments: (texts) => call(forDocuments, (on) => on.embedDocuments(texts)),
   };
 }
 
-function viewOf(embedder: Embedder): Embedder {
+function viewOf(embedder: Embedder, maxConcurrency?: number): Embedder {
   if (Object.isFrozen(embedder)) return embedder;
   const replaced = new Map<PropertyKey, unknown>();
   for (const [name, value] of Object.entries(embedder)) {
-    if (isCaller(value)) replaced.set(name, callerLike(value));
+    if (isCaller(value)) replaced.set(name, callerLike(value, maxConcurrency));
     // As in CacheBackedEmbeddings.
     else if (isEmbedder(value) && value !== embedder) replaced.set(name, withoutRetries(value));
   }
@@ -48,9 +54,9 @@ function viewOf(embedder: Embedder): Embedder {
   return new Proxy(embedder, { get: (target, name) => replaced.get(name) ?? Reflect.get(target, name) });
 }
 
-function callerLike(caller: Caller): Caller {
-  const { maxConcurrency, onFailedAttempt } = caller;
-  return new (caller.constructor as new (settings: Caller) => Caller)({
+function callerLike(caller: Caller, maxConcurrency = caller.maxConcurrency): Caller {
+  const { onFailedAttempt } = caller;
+  return new (caller.constructor as new (settings: Omit<Caller, "call">) => Caller)({
     maxRetries: 0,
     maxConcurrency,
     onFailedAttempt,

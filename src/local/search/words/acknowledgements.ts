@@ -1,13 +1,14 @@
 import { lazy } from "../../../support/lazy.js";
 import { foldForSearch } from "../../../support/text/fold-for-search.js";
+import { splitWords } from "../../../support/text/words.js";
 
 /** Yes, no, thanks and their like, a language or two on each line. A hyphen stands for a space. */
 const PHRASES = `
   ok okay okey oki k kk yes yeah yea yep yup no nope nah sure fine good great nice cool perfect awesome excellent
-  right alright all-right correct exactly agreed understood noted done got-it gotcha i-see i-understand will-do
-  sounds-good looks-good all-good very-good makes-sense that-makes-sense that-works that-helps that's-all that's-fine
-  that's-great that's-right it's-ok that's-ok of-course no-problem no-worries never-mind go-ahead go-on please
-  thanks thank-you thx ty many-thanks a-lot so-much very-much for-your-help for-the-help cheers oh ah hm mhm wow lol
+    right alright all-right correct exactly agreed understood noted done got-it gotcha i-see i-understand will-do
+    sounds-good looks-good all-good very-good makes-sense that-makes-sense that-works that-helps that's-all that's-fine
+    that's-great that's-right it's-ok that's-ok of-course no-problem no-worries never-mind go-ahead go-on please
+    thanks thank-you thx ty many-thanks a-lot so-much very-much for-your-help for-the-help cheers oh ah hm mhm wow lol
   sí vale claro bueno bien muy-bien está-bien de-acuerdo entendido entiendo perfecto listo dale genial gracias muchas por-favor
   sim não tá está-bem tudo-bem bom certo beleza entendi perfeito ótimo combinado valeu obrigado obrigada muito pode-ser
   oui ouais non d'accord très-bien parfait compris entendu ça-marche c'est-bon super merci beaucoup
@@ -24,40 +25,43 @@ const PHRASES = `
   vâng dạ không được rồi cảm-ơn ใช่ ไม่ ได้ โอเค ตกลง ขอบคุณ ครับ ค่ะ คะ
   好 的 是 对 對 行 嗯 哦 啊 吧 了 呀 可以 不 不用 没问题 沒問題 明白 知道 我知道 了解 懂 收到 谢谢 謝謝 谢谢你 多谢 感谢
   はい いいえ ええ うん 分かりました わかりました わかった 承知 しました です なるほど 大丈夫 オーケー オッケー そう そうですね
-  どうも ありがとう ございます ございました お願いします
+    どうも ありがとう ございます ございました お願いします
   네 예 응 넵 아니요 아니오 그래 그래요 좋아 좋아요 알겠습니다 알겠어요 알았어 괜찮아요 오케이 감사합니다 고맙습니다 고마워 고마워요`;
 
 const MAX_LENGTH = 60;
-/** Scripts without spaces, where any character may start the next phrase. */
-const PIECES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]|[\p{L}\p{N}\p{M}]+/gu;
+const GESTURES = /^[\s\p{P}\p{Emoji_Modifier}\p{Variation_Selector}]*(?:👍|👌|🙏|✅|🙂|😊)/u;
 
 /** A stretched letter counts once, so that "okkk" is "ok". */
 const piecesOf = (text: string): string[] =>
-  foldForSearch(text)
-    .replace(/['’]/g, "")
-    .replace(/(\p{L})\1{2,}/gu, "$1")
-    .match(PIECES) ?? [];
+  splitWords(
+    foldForSearch(text)
+      .replace(/['’]/g, "")
+      .replace(/(\p{L})\1{2,}/gu, "$1"),
+  );
 
-const known = lazy(
-  () =>
-    new Set(
-      PHRASES.trim()
-        .split(/\s+/)
-        .map((phrase) => piecesOf(phrase).join(" ")),
-    ),
-);
+/** For each phrase, a bit for each language that has it. */
+const known = lazy(() => {
+  const phrases = new Map<string, number>();
+  for (const [place, line] of PHRASES.trim()
+    .split(/\n(?! {4})/)
+    .entries()) {
+    for (const phrase of `ok ${line.trim()}`.split(/\s+/).map((one) => piecesOf(one).join(" ")))
+      phrases.set(phrase, (phrases.get(phrase) ?? 0) | (1 << place));
+  }
+  return phrases;
+});
 
-const GESTURES = /^[\s\p{P}\p{Emoji_Modifier}\p{Variation_Selector}]*(?:👍|👌|🙏|✅|🙂|😊)/u;
-
-/** Whether a text is nothing but acknowledgements, such as "Ok, thanks!". */
+/** Whether a text is nothing but acknowledgements in one language, such as "Ok, thanks!". */
 export function isAcknowledgement(text: string): boolean {
   if (text.length > MAX_LENGTH) return false;
   const pieces = piecesOf(text);
   if (pieces.length === 0) return GESTURES.test(text);
-  const starts = new Set([0]);
-  for (const start of starts) {
-    for (let end = start + 1; end <= pieces.length; end++)
-      if (known().has(pieces.slice(start, end).join(" "))) starts.add(end);
+  // For each place, the languages in which all before it is acknowledgement.
+  const upTo = new Int32Array(pieces.length + 1);
+  upTo[0] = -1;
+  for (const [start, languages] of upTo.entries()) {
+    for (let end = start + 1; languages !== 0 && end <= pieces.length; end++)
+      (upTo[end] as number) |= languages & (known().get(pieces.slice(start, end).join(" ")) ?? 0);
   }
-  return starts.has(pieces.length);
+  return upTo[pieces.length] !== 0;
 }

@@ -1,6 +1,7 @@
 // Boilerplate of no familiar form, known by where it stands and by two messages having it word for word.
 
 import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
+import { withoutTag } from "./messages.js";
 import { substanceOf, termsOf } from "./terms.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
@@ -51,6 +52,14 @@ export function leadOf(message: string): string | undefined {
   const first = sentences.findIndex((one) => isQuestion(one) && substanceOf(termsOf(one)) >= SOME_SUBJECT);
   const end = first === -1 ? undefined : startOfStatements(sentences, MIN_TAIL, first);
   return end === undefined ? undefined : sentences.slice(0, end).join(" ");
+}
+
+/** What is left of two messages that open with the same tag, if each has a subject without it. */
+export function withoutSharedTag(first: string, second: string): [string, string] | undefined {
+  const rest = withoutTag(first);
+  if (rest === first || !second.startsWith(first.slice(0, -rest.length))) return undefined;
+  const texts: [string, string] = [rest, withoutTag(second)];
+  return texts.every((text) => substanceOf(termsOf(text)) >= SOME_SUBJECT) ? texts : undefined;
 }
 
 /** What is left of two messages, given as sentences, if what they have in common is boilerplate. */

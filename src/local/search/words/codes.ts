@@ -1,5 +1,5 @@
 import { foldForSearch } from "../../../support/text/fold-for-search.js";
-import { UNSPACED } from "./terms.js";
+import { UNSPACED } from "../../../support/text/words.js";
 
 const WORD = String.raw`(?:(?![${UNSPACED}])[\p{L}\p{N}])+`;
 const TOKENS = new RegExp(String.raw`${WORD}(?:(?:[-‐–_/]|(?<=\d)[.,:](?=\d))${WORD})*`, "gu");
@@ -19,6 +19,8 @@ const AFTER_LABEL =
   /(?:\b(?:err(?:or|o|eur|ore)?|fehler|fault|code|codigo|status|part|model|sku)|ошибка|код|错误|代码|エラー|오류|#)[ :#]*$/u;
 /** Such as ERR_CERT_INVALID. Other names with no digit are too often shortened to rule a memory out. */
 const NAMED_ERROR = /^(?:e|err|error)_|_(?:err|error)$/;
+/** A user, channel or emoji, as Slack and Discord write them. */
+const CHAT_IDS = /<(?:[@#!]|a?:)[^<>]{1,80}>/g;
 const SURROUNDINGS = 12;
 /** In "E1042-related" and "error-E1042", the word is no part of the code. */
 const JOINED_WORD = /^\p{L}{5,}-(?=.*\p{L})|(?<=\d)-\p{L}{5,}$/gu;
@@ -26,7 +28,7 @@ const JOINED_WORD = /^\p{L}{5,}-(?=.*\p{L})|(?<=\d)-\p{L}{5,}$/gu;
 /** The error codes, part numbers and the like in a text, without their separators. */
 export function codesOf(text: string): string[] {
   if (!/[\p{Nd}_]/u.test(text)) return [];
-  const folded = foldForSearch(text);
+  const folded = foldForSearch(text.replace(CHAT_IDS, " "));
   const codes = new Set<string>();
   for (const { 0: token, index } of folded.matchAll(TOKENS)) {
     if (!/\d/.test(token) && !NAMED_ERROR.test(token)) continue;

@@ -1,4 +1,4 @@
-// Words that questions on any subject have. In other languages, rarity alone does this job.
+// Words that questions on any subject have. Rarity cannot tell them while the memories are few.
 
 const FUNCTION_WORDS = `a an the this that these those some any all no not i me my mine myself we us our you your he
   him his she her it its they them their am is are was were be been being do does did have has had having can could
@@ -14,8 +14,34 @@ const EVERYDAY_WORDS = `make made take go going went come see look find use usin
   dont didnt doesnt isnt whats ask wondering wonder wanted needs needed gets getting gotten okay ok yes sure well
   maybe else even every few lot bit next last first current currently explain question info information check people`;
 
+/** Spanish, Portuguese, French, Italian, German, Dutch, Russian, Turkish, Indonesian and Vietnamese, folded. */
+const OTHER_FUNCTION_WORDS = `el la los las un una de del en y que se es mi mis su por para con como cual cuando donde
+  cuanto puedo puede hay quiero o os um uma da das dos na em e ao meu minha eu com qual quando onde quanto posso pode
+  quero esta le les une du des et est ce je j l qu il mon ma mes vous votre comment quel quelle puis peut di che mio mia
+  si der den dem ein eine einen und ist ich mein meine meinen sie wie wo wann kann gibt het een ik mijn hoe waar kan
+  как где что я мои можно ли в на и у вас mu bir nasil miyim apakah bagaimana saya bisa cara yang toi co khong`;
+
+/** Characters that mostly spell particles, endings and question words: Chinese, and Korean. Hiragana does too. */
+const GRAMMAR_CHARACTERS = `的了吗呢吧是我你请可以怎么什如何能有在
+  은는이가을를에서의도요나까니습합하할해수있없되됩어떻게싶고죠세`;
+
+export function isGrammarCharacter(character: string): boolean {
+  return (character >= "ぁ" && character <= "ゟ") || GRAMMAR_CHARACTERS.includes(character);
+}
+
+const FUNCTION_WEIGHT = 0.4;
+const EVERYDAY_WEIGHT = 0.55;
+
 const weigh = (words: string, weight: number): Array<[string, number]> =>
   words.split(/\s+/).map((word) => [word, weight]);
 
 /** Any other word weighs 1. */
-export const WORD_WEIGHTS = new Map([...weigh(EVERYDAY_WORDS, 0.55), ...weigh(FUNCTION_WORDS, 0.4)]);
+export const WORD_WEIGHTS = new Map([
+  ...weigh(EVERYDAY_WORDS, EVERYDAY_WEIGHT),
+  ...weigh(`${FUNCTION_WORDS} ${OTHER_FUNCTION_WORDS}`, FUNCTION_WEIGHT),
+]);
+
+const ENGLISH = new Set(`${FUNCTION_WORDS} ${EVERYDAY_WORDS}`.split(/\s+/).filter((word) => word.length > 2));
+
+/** Words of one or two letters are other languages' too, and do not count. */
+export const isEnglishWord = (word: string): boolean => ENGLISH.has(word);

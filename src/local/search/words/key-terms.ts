@@ -6,10 +6,12 @@ import type { Terms } from "./terms.js";
 /** Few enough to keep the index small, and enough that texts seldom share one. */
 const TEXT_KEYS = 65_521;
 
+export const codeTerm = (code: string): string => `#${numberOf(code)}`;
+
 /** One term for each code, and one for the very letters of each text. */
 export function keyTerms(codes: string[], letters: string[]): Terms {
   const terms: Terms = new Map();
-  for (const code of codes) terms.set(`#${numberOf(code)}`, 1);
+  for (const code of codes) terms.set(codeTerm(code), 1);
   for (const text of letters) {
     let hash = 0;
     for (let index = 0; index < text.length; index++)

@@ -42,8 +42,9 @@ export interface Match {
   codeWeight: number;
   /** The query is one of its wordings. */
   isExact: boolean;
-  /** It is about another code or thread, or shares only boilerplate. That holds for any kind of search. */
+  /** It is about another code or thread. That holds for any kind of search. */
   isRuledOut: boolean;
+  sharesOnlyBoilerplate: boolean;
   closestWording: Wording | undefined;
   /** The wordings that the query holds the most of, for finding them in a part of it. */
   contained: Wording[];
@@ -81,7 +82,6 @@ export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): 
     (closest?.cosine ?? 0) ** 2,
     own?.cosine ?? 0,
   );
-  const sharesOnlyBoilerplate = own !== undefined && asked < MIN_OWN_COSINE;
   return {
     entry,
     score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked, fact.cosine * FACT_WEIGHT)),
@@ -92,9 +92,8 @@ export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): 
     sharedCodes: sharedCodes(own ? own.codes : [...query.codes, ...query.numbers], entry),
     codeWeight: 0,
     isExact,
-    isRuledOut:
-      !isExact &&
-      (inThread.length === 0 || sharesOnlyBoilerplate || isAboutAnotherCode((own ?? query).codes, entry)),
+    isRuledOut: !isExact && (inThread.length === 0 || isAboutAnotherCode((own ?? query).codes, entry)),
+    sharesOnlyBoilerplate: !isExact && own !== undefined && asked < MIN_OWN_COSINE,
     closestWording: closest?.wording,
     contained: contained.map(({ wording }) => wording),
   };
@@ -117,6 +116,8 @@ function withoutBoilerplate(
     !wording.isLead && (place < MAX_READ_CLOSELY ? !owns[place] : !couldHoldBoilerplate(wording.text));
   return { counted: all.filter(isClear), own };
 }
+
+export const isOut = (one: Match): boolean => one.isRuledOut || one.sharesOnlyBoilerplate;
 
 /** The query has a wording word for word, or a code that at most one other memory has. */
 export function isCertain({ isExact, partScore, codeWeight }: Match): boolean {

@@ -12,11 +12,17 @@ const GREETINGS =
   anyOf(`hi, hello, hey, dear, greetings, good (?:morning|afternoon|evening|day), hola, estimad[oa]s?,
   buen[oa]s (?:d[ií]as|tardes), ol[aá], prezad[oa]s?, bom dia, boa tarde, bonjour, hallo, guten (?:tag|morgen),
   sehr geehrter?, ciao, buongiorno, здравствуйте, добрый день, привет, مرحبا, 你好, 您好, こんにちは, 안녕하세요`);
-/** A greeting with at most two words of address, or any first line of a few words and a comma. */
+/** On a line of its own, a greeting may have two words of address. */
 const GREETING = new RegExp(
-  String.raw`^\s*(?:(?:${GREETINGS})(?: \p{L}+\.?){0,2} ?[,，、،:!！]|(?:${GREETINGS})(?: \p{L}+)?\r?\n|.{1,24}[,،]\r?\n)\s*(?=\S)`,
+  String.raw`^\s*(?:${GREETINGS})(?:(?: \p{L}+\.?){0,2} ?[,，、،:!！]?\r?\n| ?[,，、،:!！])\s*(?=\S)`,
   "iu",
 );
+
+/** As Slack, Discord, Teams and Telegram write them, and a command to a bot. */
+const MENTION = String.raw`<[@!][^<>]{1,80}>|<at\b[^<>]{0,80}>[^<>]{1,80}</at>|(?<![^\s,])(?:/\w+)?@[\w.-]{0,80}\w(?![^\s,:])`;
+const OUTER_MENTIONS = new RegExp(`^(?:(?:${MENTION})[ ,:]*){1,5}|(?<=[.?!。？] ?)(?:${MENTION})$`, "gm");
+/** What a system puts in front of each message, such as "[shop-4471]" or "helpbot3000:". */
+const TAG = /^(?:\[[^\]\n]{1,40}\]|(?!err)\p{L}{4,20}[-_]?\d\w{0,20}[,:])\s*(?=\S)/iu;
 
 const SIGN_OFFS = anyOf(`(?:(?:best|kind|warm|with) )*(?:regards|wishes), (?:yours )?(?:sincerely|faithfully),
   yours truly, (?:un )?saludos?(?: cordiales)?, atentamente, atenciosamente, (?:bien )?cordialement,
@@ -30,7 +36,7 @@ const SIGNATURE = new RegExp(
   [
     String.raw`(?<=[\n.?!。？] ?)(?:${SIGN_OFFS}) ?[,，.。!\r\n]`,
     String.raw`\n(?:${THANKS}),\r?\n`,
-    String.raw`\n(?:-- ?|[-_=]{3,})\r?\n`,
+    String.raw`\n-- ?\r?\n`,
     String.raw`\nsent from my `,
   ].join("|"),
   "iu",
@@ -40,9 +46,16 @@ const MAX_THREAD_LINES = 4;
 /** A longer last line is a signature, or a question that needs no other. */
 const MAX_FOLLOW_UP = 110;
 
-/** A message without the greeting and the signature, where these have a familiar form. */
+/** Without those that only say whom the message is for. */
+export function withoutMentions(message: string): string {
+  return (/[@<]/.test(message) && message.replace(OUTER_MENTIONS, "").trim()) || message;
+}
+
+export const withoutTag = (message: string): string => message.replace(TAG, "");
+
+/** A message without mentions, greeting and signature, where these have a familiar form. */
 export function bodyOf(message: string): string {
-  const text = message.replace(GREETING, "");
+  const text = withoutMentions(withoutMentions(message).replace(GREETING, ""));
   const end = text.search(SIGNATURE);
   if (end <= 0) return text;
   const [body, rest] = [text.slice(0, end).trim(), text.slice(end)];
@@ -50,11 +63,14 @@ export function bodyOf(message: string): string {
   return body === "" || asksOnlyAfterwards ? text : body;
 }
 
+/** A line that ends in a comma goes on in the next. */
+const isWholeLine = (line: string): boolean => /[^,，،]$/.test(line.trim());
+
 /** The earlier questions, when a text has the form of a follow-up: a few lines with no gap, the newest last. */
 export function contextOf(text: string): string | undefined {
   if (!text.includes("\n")) return undefined;
   const lines = text.trim().split("\n");
   const last = lines.pop() as string;
-  const isThread = lines.length > 0 && lines.length < MAX_THREAD_LINES && lines.every((line) => line.trim());
+  const isThread = lines.length > 0 && lines.length < MAX_THREAD_LINES && lines.every(isWholeLine);
   return isThread && last.length <= MAX_FOLLOW_UP ? lines.join("\n") : undefined;
 }

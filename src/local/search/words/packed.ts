@@ -82,6 +82,21 @@ export class PackedScorer {
     return overlaps;
   }
 
+  /** The share of the query that these fields hold between them. */
+  heldBy(packed: Int32Array, fields: Overlap[]): number {
+    const [query, seen] = [this.#query, this.#sum];
+    let held = 0;
+    for (const { start } of fields) {
+      for (let place = start; packed[place] !== 0; place++) {
+        const id = (packed[place] as number) >>> 8;
+        if (seen[id] === 0) held += (query[id] as number) ** 2;
+        seen[id] = 1;
+      }
+    }
+    for (let place = 0; place < packed.length; place++) seen[(packed[place] as number) >>> 8] = 0;
+    return held;
+  }
+
   /** The query's cosine to the sum of these fields, each scaled to length 1. */
   cosineToSum(packed: Int32Array, fields: Overlap[]): number {
     if (fields.length < 2) return fields[0]?.cosine ?? 0;

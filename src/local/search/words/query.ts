@@ -1,14 +1,19 @@
 import { foldForSearch, lettersOf } from "../../../support/text/fold-for-search.js";
 import { splitSentences } from "../../../support/text/sentences.js";
 import { isAcknowledgement } from "./acknowledgements.js";
-import { comparableSentences, couldHoldBoilerplate, withoutSharedBoilerplate } from "./boilerplate.js";
+import {
+  comparableSentences,
+  couldHoldBoilerplate,
+  withoutSharedBoilerplate,
+  withoutSharedTag,
+} from "./boilerplate.js";
 import { codesOf, plainNumbersOf } from "./codes.js";
-import { bodyOf, contextOf } from "./messages.js";
+import { contextOf } from "./messages.js";
 import { substanceOf, type Terms, termsOf } from "./terms.js";
 import { cosine, type ToVector } from "./vectors.js";
 
 /** A sentence with less substance, such as "How are you?", asks nothing by itself. */
-const MIN_SUBSTANCE = 2.5;
+export const MIN_SUBSTANCE = 2.5;
 /** In a thread, "What is the price?" leans on the lines before it. A line with this much substance does not. */
 export const STANDS_ALONE = 12;
 
@@ -39,8 +44,13 @@ export interface Query {
   allLetters: string;
 }
 
-export function readQuery(message: string, toVector: ToVector): Query {
-  const body = bodyOf(message);
+/** `body` is the part of the message to compare as a whole. `isStored` tells whether any memory has a code. */
+export function readQuery(
+  message: string,
+  body: string,
+  toVector: ToVector,
+  isStored: (code: string) => boolean,
+): Query {
   const bodyTerms = termsOf(body);
   const isThread = contextOf(body) !== undefined;
   const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(splitSentences) : []);
@@ -59,7 +69,8 @@ export function readQuery(message: string, toVector: ToVector): Query {
     body,
     vector: toVector(bodyTerms),
     letters: lettersOf(body),
-    codes: codesOf(body),
+    // A number in a signature is a postcode or a telephone's, unless a memory is about it.
+    codes: [...new Set([...codesOf(body), ...(body === message ? [] : codesOf(message).filter(isStored))])],
     numbers: plainNumbersOf(body),
     isThread,
     standsAlone: substanceOf(bodyTerms) >= STANDS_ALONE,
@@ -77,14 +88,14 @@ export interface OwnWords {
 }
 
 /** Undefined when they share no boilerplate. */
-export function compareOwnWords(
-  { sentences }: Query,
-  text: string,
-  toVector: ToVector,
-): OwnWords | undefined {
-  if (sentences.length === 0 || !couldHoldBoilerplate(text)) return undefined;
-  const own = withoutSharedBoilerplate(sentences, splitSentences(foldForSearch(text)));
+export function compareOwnWords(query: Query, text: string, toVector: ToVector): OwnWords | undefined {
+  const own = withoutSharedTag(query.body, text) ?? withoutSharedText(query, text);
   return (
     own && { cosine: cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1]))), codes: codesOf(own[0]) }
   );
+}
+
+function withoutSharedText({ sentences }: Query, text: string): [string, string] | undefined {
+  if (sentences.length === 0 || !couldHoldBoilerplate(text)) return undefined;
+  return withoutSharedBoilerplate(sentences, splitSentences(foldForSearch(text)));
 }

@@ -1,17 +1,14 @@
 import { foldForSearch } from "../../../support/text/fold-for-search.js";
-import { WORD_WEIGHTS } from "./common-words.js";
+import { splitRuns } from "../../../support/text/words.js";
+import { isGrammarCharacter, WORD_WEIGHTS } from "./common-words.js";
 
 export type Terms = Map<string, number>;
 
 /** A term said twice says little more than once. */
 const REPEAT_WEIGHT = 0.3;
-const HIRAGANA = 0.3;
-
-export const UNSPACED = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}ー`;
-const RUNS = new RegExp(
-  String.raw`([${UNSPACED}]+)|(?:(?![${UNSPACED}])[\p{L}\p{N}\p{M}])+|\p{Extended_Pictographic}`,
-  "gu",
-);
+const GRAMMAR_WEIGHT = 0.3;
+/** Scripts in which one character says as much as a few letters. */
+const SYLLABIC = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}ー]/u;
 
 /**
  * Weighted pieces of a text: three letters at a time, which match across endings and typing errors,
@@ -20,13 +17,14 @@ const RUNS = new RegExp(
 export function termsOf(text: string): Terms {
   const terms: Terms = new Map();
   const count = (term: string, weight: number): unknown => terms.set(term, (terms.get(term) ?? 0) + weight);
-  for (const [run, unspaced] of foldForSearch(text).matchAll(RUNS)) {
-    if (unspaced) {
+  for (const run of splitRuns(foldForSearch(text))) {
+    if (SYLLABIC.test(run)) {
       let previous = "";
       for (const character of run) {
-        // Hiragana mostly spells particles and endings.
-        count(character, character >= "ぁ" && character <= "ゟ" ? HIRAGANA : 1);
-        if (previous) count(previous + character, 1);
+        const isGrammar = isGrammarCharacter(character);
+        count(character, isGrammar ? GRAMMAR_WEIGHT : 1);
+        if (previous)
+          count(previous + character, isGrammar && isGrammarCharacter(previous) ? GRAMMAR_WEIGHT : 1);
         previous = character;
       }
     } else {

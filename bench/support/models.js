@@ -1,0 +1,30 @@
+// Real embedding models for the quality measures, which ask for the same texts many times.
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { LocalEmbeddings } from "../../dist/embeddings.js";
+
+/** `model` is a hub name or a folder. Vectors are kept in the temporary folder, from run to run. */
+export function cachedModel(model) {
+  const prefixes = /\be5-/.test(model) ? { queryPrefix: "query: ", documentPrefix: "query: " } : {};
+  const embeddings = new LocalEmbeddings({ model, ...prefixes });
+  const file = join(tmpdir(), `agentloop-bench-${basename(embeddings.model)}.vectors`);
+  const known = new Map();
+  for (const line of existsSync(file) ? readFileSync(file, "utf8").trim().split("\n") : []) {
+    const space = line.indexOf(" ");
+    const bytes = new Uint8Array(Buffer.from(line.slice(0, space), "base64"));
+    known.set(JSON.parse(line.slice(space)), new Float32Array(bytes.buffer));
+  }
+  async function embedQuery(text) {
+    if (known.has(text)) return known.get(text);
+    const vector = Float32Array.from(await embeddings.embedQuery(text));
+    appendFileSync(file, `${Buffer.from(vector.buffer).toString("base64")} ${JSON.stringify(text)}\n`);
+    known.set(text, vector);
+    return vector;
+  }
+  return {
+    model: embeddings.model,
+    embedQuery,
+    embedDocuments: (texts) => Promise.all(texts.map(embedQuery)),
+  };
+}

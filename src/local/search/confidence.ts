@@ -1,0 +1,49 @@
+// How likely it is that a memory answers a question. Odds are given as their logarithm.
+
+export const DEFAULT_CONFIDENCE = 0.2;
+
+/** What speaks for and against one memory. Cosines are between centred vectors. */
+export interface Evidence {
+  /** The cosine to the mean of its wordings. */
+  meaning: number;
+  /** The share of the query's words that it holds. */
+  ofQuery: number;
+  /** The share of a wording's words that the query holds. */
+  ofWording: number;
+  /** How far its likeness is behind the best one's. */
+  behind: number;
+  /** How far it is ahead of the next. */
+  ahead: number;
+  /** The mean likeness of the third to the twelfth, which is high for a vague question. */
+  crowd: number;
+  /** How far the nearest two marks outdo it. */
+  marks: number;
+}
+
+/** From `npm run fit`, which prints them in this form. */
+const WEIGHTS: Record<keyof Evidence | "constant", number> = {
+  meaning: 8.2,
+  ofQuery: 1.2,
+  ofWording: 0.7,
+  behind: -9.4,
+  ahead: 10.9,
+  crowd: -6.4,
+  marks: -10.2,
+  constant: -4.7,
+};
+
+const FEATURES = Object.keys(WEIGHTS).filter((name) => name !== "constant") as Array<keyof Evidence>;
+
+export function oddsByMeaning(evidence: Evidence): number {
+  return FEATURES.reduce((sum, name) => sum + WEIGHTS[name] * evidence[name], WEIGHTS.constant);
+}
+
+/** Words alone reach the default confidence at this score. Nothing but their score tells more. */
+const ENOUGH_WORDS = 0.285;
+const ODDS_PER_SCORE = 8;
+
+export function oddsByWords(score: number): number {
+  return toOdds(DEFAULT_CONFIDENCE) + ODDS_PER_SCORE * (score - ENOUGH_WORDS);
+}
+
+export const toOdds = (confidence: number): number => Math.log(confidence / (1 - confidence));

@@ -1,0 +1,105 @@
+// The evidence on the memories that are likest to one part of a message, by meaning and words together.
+import type { StoredMemory } from "../store/records.js";
+import type { Evidence } from "./confidence.js";
+import { latestFirst, type Scope } from "./hit.js";
+import { blend } from "./likeness.js";
+import { type Marks, type NearMark, nearestFirst } from "./marks.js";
+import type { Meaning } from "./meaning/meaning-search.js";
+import type { Near } from "./meaning/vector-set.js";
+import { dot } from "./meaning/vectors.js";
+import { keysOf } from "./results.js";
+import type { Entry } from "./words/entry.js";
+import type { Query } from "./words/query.js";
+import { type Terms, termsOf } from "./words/terms.js";
+import type { WordIndex } from "./words/word-index.js";
+
+/** In a memory's likeness by meaning, the share of its closest wording. The rest is that of their mean. */
+const CLOSEST_SHARE = 0.53;
+/** So many of the nearest by meaning are compared by words too. */
+const COMPARED = 16;
+const CROWD = 12;
+const MAX_AHEAD = 0.3;
+const NEAR_MARKS = 6;
+const SECOND_MARK_SHARE = 0.3;
+/** A mark counts against a memory from this far behind it. */
+const MARK_REACH = 0.1;
+
+export interface Weighed {
+  entry: Entry;
+  /** Its vector that is closest to the part's. */
+  closest: Float32Array;
+  likeness: number;
+  /** The likeness of the two nearest marks that speak of it. */
+  marks: [number, number];
+  evidence: Evidence;
+}
+
+export interface Asked {
+  query: Query;
+  meaning: Meaning;
+  inScope: Scope;
+  /** The memories that the words propose. */
+  proposed: StoredMemory[];
+}
+
+const byMeaning = ({ toClosest, toMean }: Near<unknown>): number =>
+  toMean + CLOSEST_SHARE * (toClosest - toMean);
+
+/** The likest first. */
+export function weigh(
+  part: Meaning["parts"][number],
+  { query, meaning, inScope, proposed }: Asked,
+  words: WordIndex,
+  marks: Marks,
+): Weighed[] {
+  const terms = part.text === query.body ? query.vector : words.toVector(termsOf(part.text));
+  const compare = words.comparerFor(terms);
+  const ranked = meaning.index.memories
+    .nearest(part.vector, inScope, proposed)
+    .sort((first, second) => byMeaning(second) - byMeaning(first) || latestFirst(first.owner, second.owner))
+    .filter(({ owner }, place) => place < COMPARED || proposed.includes(owner))
+    .map((near) => {
+      const entry = words.entry(near.owner.id) as Entry;
+      const shared = compare(entry);
+      return { near, entry, shared, likeness: blend(byMeaning(near), shared.cosine) };
+    })
+    .sort((first, second) => second.likeness - first.likeness);
+
+  // A memory with the same question or fact as another is no rival of it. Unrelated sentences fill a small field.
+  const seen = new Set<string>();
+  const isRival = ({ memory }: Entry): boolean => {
+    const { question, fact } = keysOf(memory);
+    return seen.size + 2 === seen.add(question).add(fact).size;
+  };
+  const field = [
+    ...ranked.filter(({ entry }) => isRival(entry)).map(({ likeness }) => likeness),
+    ...meaning.centre.unrelated.map((vector) => blend(dot(part.vector, vector), 0)),
+  ].sort((first, second) => second - first);
+  const [best = 0, second = 0] = field;
+  const crowd = field.slice(2, CROWD).reduce((sum, likeness) => sum + likeness, 0) / (CROWD - 2);
+
+  const nearMarks = marks.size > 0 ? marksNear(part.vector, terms, meaning, marks) : [];
+  return ranked.slice(0, CROWD).map(({ near, entry, shared, likeness }) => {
+    const [first, next] = marks.against(entry.memory, nearMarks, query);
+    const marked = first + SECOND_MARK_SHARE * (next - first);
+    const evidence: Evidence = {
+      meaning: near.toMean,
+      ofQuery: shared.ofQuery,
+      ofWording: shared.ofWording,
+      behind: best - likeness,
+      ahead: Math.min(MAX_AHEAD, Math.max(0, likeness - second)),
+      crowd,
+      marks: first > 0 ? Math.max(0, marked - likeness + MARK_REACH) : 0,
+    };
+    return { entry, closest: near.closest, likeness, marks: [first, next], evidence };
+  });
+}
+
+function marksNear(vector: Float32Array, terms: Terms, { index }: Meaning, marks: Marks): NearMark[] {
+  return index.marks
+    .nearest(vector, () => true)
+    .sort((first, second) => second.toClosest - first.toClosest)
+    .slice(0, NEAR_MARKS)
+    .map(({ owner: mark, toClosest }) => ({ mark, closeness: blend(toClosest, marks.cosineTo(mark, terms)) }))
+    .sort(nearestFirst);
+}

@@ -1,0 +1,52 @@
+// Two wordings that differ in one small word are all but the same to letters and to vectors alike.
+import { splitWords } from "../../../support/text/words.js";
+
+/** Twins have at most this many words each that the other lacks. */
+const MAX_DIFFERENT = 2;
+
+/** Each word, and those that undo it. */
+const UNDONE_BY = new Map(
+  `on enable activate: off disable deactivate; in: out; up: down; with: without; before: after;
+  add: remove delete; open: close; start: stop cancel; increase raise: decrease lower reduce`
+    .split(";")
+    .map((pair) => pair.split(":").map((words) => words.trim().split(" ")) as [string[], string[]])
+    .flatMap(([words, opposites]) => words.map((word) => [word, opposites] as const)),
+);
+/** As in "unlock", "désactiver" and "desligar". */
+const UNDOING = /^(?:un|non|dis|d[eé]s?)(?=.{4})/;
+
+/** Accents stay, since one may be all that tells two words apart. */
+const wordsIn = (text: string): Set<string> => new Set(splitWords(text.normalize("NFKC").toLowerCase()));
+
+const without = (words: Set<string>, others: Set<string>): string[] =>
+  [...words].filter((word) => !others.has(word));
+
+function undoes(word: string, other: string): boolean {
+  const root = word.replace(UNDOING, "");
+  return (
+    (root !== word && (root === other || `re${root}` === other)) || !!UNDONE_BY.get(other)?.includes(word)
+  );
+}
+
+/** Whether one text asks to undo what the other asks to do, as far as their words show. */
+export function opposes(first: string, second: string): boolean {
+  const [one, other] = [wordsIn(first), wordsIn(second)];
+  const own = without(other, one);
+  return without(one, other).some((word) => own.some((rival) => undoes(word, rival) || undoes(rival, word)));
+}
+
+/** Whether the words that tell two wordings apart show the query to be about the first. */
+export function sidesWith(query: string, wording: string, rival: string): boolean {
+  const [asked, own, other] = [wordsIn(query), wordsIn(wording), wordsIn(rival)];
+  const [onlyOwn, onlyOther] = [without(own, other), without(other, own)];
+  const isAsked = (word: string): boolean => asked.has(word);
+  const areTwins =
+    Math.max(onlyOwn.length, onlyOther.length) <= Math.min(MAX_DIFFERENT, own.size - onlyOwn.length);
+  if (areTwins && onlyOwn.some(isAsked) && !onlyOther.some(isAsked)) return true;
+
+  // "Switch it off on my phone" has both words, and means the one that undoes.
+  const undoesAny = (words: Iterable<string>, others: Iterable<string>): boolean =>
+    [...words].some((word) => [...others].some((one) => undoes(word, one)));
+  if (undoesAny(onlyOwn, other)) return undoesAny(without(asked, other), other);
+  return undoesAny(onlyOther, own) && !undoesAny(asked, own) && undoesAny(onlyOther, asked);
+}
