@@ -8,6 +8,9 @@ import { startClient } from "../support/service.js";
 
 const executablePath = process.env.TEST_CHROMIUM;
 const POLL_MS = 5_000;
+const PAUSE_MS = 1_000;
+
+export const PHONE = { viewport: { width: 375, height: 667 }, isMobile: true, hasTouch: true };
 
 export const hasBrowser = Boolean(executablePath);
 
@@ -23,13 +26,13 @@ export function useBrowser() {
   });
   afterAll(() => browser?.close());
 
-  return async function open(prepare: any = () => {}, args: string[] = []) {
+  return async function open(prepare: any = () => {}, args: string[] = [], firstTab = {}) {
     const server = await startServer({ env: PATIENT, args });
     const store = openLocal(server.database);
     const { loop } = await startClient({ apiKey: server.key, feedbackSigningSecret: server.key }, server);
     await prepare(loop, store);
     const openTab = (options = {}) => visit(browser, server.link, options);
-    return { server, store, loop, openTab, ...(await openTab()) };
+    return { server, store, loop, openTab, ...(await openTab(firstTab)) };
   };
 }
 
@@ -55,7 +58,15 @@ async function visit(browser, link, options) {
     textOf,
     sees: (selector, text) => expect.poll(() => textOf(selector)).toMatch(text),
     press: (key) => page.keyboard.press(key),
-    click: (name) => page.getByRole("button", { name, exact: true }).first().click(),
+    /** After a pause, so that it is never the second half of a double tap. */
+    async click(name) {
+      await page.clock.fastForward(PAUSE_MS);
+      await page.getByRole("button", { name, exact: true }).first().click();
+    },
+    correction: page.locator("#correction"),
+    /** The questions that are ticked. */
+    ticked: async () =>
+      (await page.locator(".ticks .tick:has(:checked) > .text").allInnerTexts()).map((text) => text.trim()),
     /** Until what is on show takes a verdict. */
     settled: () => page.waitForSelector(".stage[aria-busy=false]"),
     poll: () => page.clock.fastForward(POLL_MS),

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { annotation, range } from "../support/helpers.js";
-import { hasBrowser, useBrowser } from "./review-browser.js";
+import { annotation } from "../support/helpers.js";
+import { hasBrowser, PHONE, useBrowser } from "./review-browser.js";
 import { logAll, SHOP_QUESTIONS } from "./review-traffic.js";
 
 const MARKDOWN = `# Steps\n\n1. Open **Orders**\n2. Read [the guide](https://example.com/guide)\n
@@ -18,7 +18,7 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
   const open = useBrowser();
 
   test("1,500 turns: groups, offers, one undo, the address, a colleague, a phone, and no axe violation", async () => {
-    const { store, page, sees, textOf, press, click, settled, violations, openTab } = await open(
+    const { store, page, sees, textOf, press, click, ticked, settled, violations, openTab } = await open(
       async (_, store) => {
         await store.logTurn("Could I return the broken kayak?", MARKDOWN, { signals: { thumbs_down: true } });
         await logAll(store, SHOP_QUESTIONS);
@@ -29,39 +29,34 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       return y >= 0 && y + height <= tab.viewportSize().height;
     };
     await sees(".filters", /1,500 to review, in \d+ groups/);
-    await sees("article", /return the broken kayak[\s\S]*alike turns/);
+    await sees("article", /return the broken kayak[\s\S]*similar questions/);
     await click("Show the whole answer");
     expect([await isInSight(page, "Dismiss"), await violations()]).toEqual([true, []]);
 
-    // Only the turns on show are taken along, and not one that was unticked.
-    await page.getByRole("checkbox").first().uncheck();
-    const ticked = async () =>
-      (await page.locator(".tick:has(:checked) .text").allInnerTexts()).map((text) => text.trim());
+    await page.locator(".ticks input").first().check();
+    await click("Untick all");
+    for (const place of [1, 2]) await page.locator(".ticks input").nth(place).check();
     const takenAlong = await ticked();
     await press("c");
     await page.keyboard.type("Broken kayaks are collected free of charge.");
     await press("Control+Enter");
     await sees("h2", /Does it answer these too/);
-    await sees(".filters", /1,497 to review[\s\S]*find a newer memory/);
-    expect([await page.locator(".ticks :checked").count(), await violations()]).toEqual([0, []]);
+    await sees(".filters", /1,497 to review/);
+    expect([await ticked(), await violations()]).toEqual([[], []]);
     for (const key of ["ArrowDown", "Space", "ArrowDown", "Space"]) await press(key);
     await expect.poll(() => page.locator(".ticks li").count()).toBeGreaterThan(10);
     await settled();
     const offered = await ticked();
-    expect([takenAlong.length, offered]).toEqual([
-      2,
-      range(2).map(() => expect.stringContaining("broken kayak")),
-    ]);
     await press("Control+Enter");
     await sees(".filters", /1,495 to review/);
     expect((await store.listMemories())[0].wordings).toEqual([...takenAlong, ...offered]);
     await click("Undo");
     await sees(".filters", /1,497 to review/);
-    await sees("article h2", /broken kayak/);
+    await sees("article h2", offered[0]);
 
-    await page.getByLabel("Search turns").fill("delivery weekend");
+    await page.getByLabel("Search").fill("delivery weekend");
     await sees(".filters", /250 of 1,497 match/);
-    await page.getByLabel("Search turns").fill("");
+    await page.getByLabel("Search").fill("");
     await sees(".filters", /1,497 to review/);
     await page.locator(".turns button").nth(24).click();
     await press("j");
@@ -69,15 +64,15 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
     await settled();
     const place = await textOf("article h2");
     for (const [view, text] of [
-      ["Memories", /Broken kayaks/],
-      ["History", /corrected 3 turns/],
-      ["Overview", /Turns: 1,501/],
+      ["Corrections", /Broken kayaks/],
+      ["History", /Corrected, 3 questions/],
+      ["Overview", /Answers: 1,501/],
     ]) {
       await click(view);
       await sees("main", text);
       expect([view, await violations()]).toEqual([view, []]);
     }
-    await click("Queue");
+    await click("To review");
     await page.reload();
     await sees(".pager", /Page 2/);
     await sees("article h2", place);
@@ -85,22 +80,17 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
     await press("p");
     await sees(".pager", /Page 1/);
     await settled();
-    const phone = await openTab({
-      viewport: { width: 375, height: 667 },
-      isMobile: true,
-      hasTouch: true,
-      colorScheme: "dark",
-    });
+    const phone = await openTab({ ...PHONE, colorScheme: "dark" });
     await phone.settled();
     expect(await phone.textOf("article h2")).not.toBe(await textOf("article h2"));
     expect([
       await phone.page.locator(".turns").isVisible(),
-      await isInSight(phone.page, "Undo"),
+      await isInSight(phone.page, "Help"),
       await isInSight(phone.page, "Dismiss"),
       await phone.page.evaluate(() => document.documentElement.scrollWidth),
       await phone.violations(),
     ]).toEqual([false, true, true, 375, []]);
-    await phone.page.getByRole("button", { name: "List and filters" }).click();
+    await phone.page.getByRole("button", { name: "Show the list" }).click();
     await phone.sees(".turns", /A colleague has it open/);
   });
 
@@ -109,20 +99,21 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       for (const question of UNLIKE) await store.logTurn(question, "No.");
     });
     const actions = async () => (await store.history()).map(({ action }) => action).reverse();
-    await page.getByLabel("Correction").fill("By the stairs.");
+    await page.locator("#correction").fill("By the stairs.");
     const saving = await hold("**/correct*");
     await press("Control+Enter");
     await page.keyboard.type("a dad and ");
     saving.release();
     await sees("article h2", UNLIKE[1]);
     await page.keyboard.type("a dud");
-    expect([await page.getByLabel("Correction").inputValue(), await actions()]).toEqual([
+    expect([await page.locator("#correction").inputValue(), await actions()]).toEqual([
       "a dad and a dud",
       ["corrected"],
     ]);
 
     // The second click comes when the next turn is already there.
     await settled();
+    await page.locator("#correction").clear();
     await page.getByRole("button", { name: "Approve" }).click();
     await sees("article h2", UNLIKE[2]);
     await settled();
@@ -162,7 +153,7 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       expect(await page.locator(".fact").count()).toBe(1);
       await press(key);
     }
-    await page.getByLabel("Correction").fill("14 days.");
+    await page.locator("#correction").fill("14 days.");
     await page.getByLabel("Question it answers").fill("When is a refund paid?");
     await press("Control+Enter");
     await sees("main", /Nothing to review/);
@@ -184,37 +175,39 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       await store.annotate(annotation("Returning a broken piano", "We collect it."));
     });
     await sees(".fact[aria-current=true]", /^We collect it/);
-    await sees("article", /5 alike turns/);
-    await page.getByLabel("Correction").fill("Within 30 days.");
+    await sees("article", /5 similar questions/);
+    await page.locator("#correction").fill("Within 30 days.");
     await page.getByLabel("Question it answers").fill("Can a piano go back?");
-    await click("Replace");
+    await click("Rewrite it");
     expect(await page.getByLabel("Question it answers").inputValue()).toBe("Can a piano go back?");
 
-    for (const key of ["Escape", "o", "Space", "ArrowDown", "Space"]) await press(key);
-    await sees(".actions", /Save correction for 4/);
+    await page.locator(".ticks input").first().check();
+    for (const key of ["Escape", "g", "o", "Space", "ArrowDown", "Space"]) await press(key);
+    await sees(".actions", /Save correction for 3 questions/);
+    await store.logTurn("Piano broken on arrival, how to return?", "No idea.");
     await press("Control+Enter");
     await sees("h2", /Does it answer these too/);
     await settled();
-    await page.getByText("Tick those that it answers").click();
+    await page.getByText("Tick the questions that it answers").click();
     for (const key of ["ArrowDown", "Space"]) await press(key);
-    await sees(".actions", /Attach 1 turn/);
+    await sees(".actions", /Use it for 1 question/);
     await press("Control+Enter");
-    await expect.poll(() => store.pendingTurns()).toHaveLength(1);
+    await expect.poll(() => store.pendingTurns()).toHaveLength(3);
   });
 
   test("a turn that a colleague has resolved takes no alike turns along, and shows none as ticked", async () => {
     const { store, page, sees, poll } = await open((_, store) =>
       logAll(store, ["When does my card arrive?", "When will my card arrive?"]),
     );
-    await sees("article", /1 alike turn/);
-    await page.getByLabel("Correction").fill("In a week.");
+    await sees("article", /1 similar question/);
+    await page.locator("#correction").fill("In a week.");
     await store.dismiss((await store.pendingTurns())[0].turn_id);
     await poll();
-    await sees(".actions", /another reviewer dismissed it/);
+    await sees(".actions", /A colleague has just closed/);
     expect(await page.locator(".ticks").count()).toBe(0);
   });
 
-  test("a correction is for everyone and untagged, warns of personal details, and shows its context", async () => {
+  test("a correction is for everyone and has the question's tags, warns of personal details, and shows its context", async () => {
     const question = "Is ana@example.com charged for it?";
     const { store, page, sees, press, click, violations } = await open(
       async (_, store) => {
@@ -227,25 +220,24 @@ describe.skipIf(!hasBrowser)("working through the queue", () => {
       ["--private-memories"],
     );
     await sees("article", /After: Do you wrap gifts\?[\s\S]*"fee": 12\.50,\n +"id": 12345678901234567890/);
-    for (const summary of ["1 other answer", "Conversation of 2 turns"])
-      await page.getByText(summary).click();
+    await page.getByText("The whole conversation").click();
     await sees("article", /user bob\s+Wrapping is free\.[\s\S]*Do you wrap gifts\?\s+We do\./);
 
-    await page.getByLabel("Correction").fill("Wrapping costs 3 euros.");
-    await sees("form", /model will see[\s\S]*holds an e-mail address[\s\S]*For everyone/);
-    await page.getByLabel("Only this user").check();
-    await sees("form", /Only searches for ana find it/);
-    await page.getByLabel("Only this user").uncheck();
+    await page.locator("#correction").fill("Wrapping costs 3 euros.");
+    await sees("form", /assistant sees[\s\S]*holds an e-mail address[\s\S]*for everyone/);
+    await page.getByLabel("Only for user ana").check();
+    await sees("form", /Used only for ana/);
+    await page.getByLabel("Only for user ana").uncheck();
     expect(await violations()).toEqual([]);
-    await click("Mask it");
-    await page.getByLabel("Correction").focus();
+    await click("Hide the details");
+    await page.locator("#correction").focus();
     await press("Control+Enter");
     await sees("main", /Nothing to review/);
     const [memory] = await store.listMemories();
     expect([memory.applies_to, memory.user_id, memory.tags]).toEqual([
       "Is [EMAIL] charged for it?",
       undefined,
-      [],
+      ["shop"],
     ]);
   });
 

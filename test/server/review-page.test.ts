@@ -10,7 +10,9 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
 
   test("the whole loop, by keyboard: wrong answer, correction, injected fact, contradiction caught", async () => {
     const { loop, store, page, sees, press, poll } = await open();
-    await sees("main", /Nothing to review[\s\S]*curl http/);
+    await sees("main", /Nothing to review/);
+    await page.getByText("For developers").click();
+    await sees("main", /curl http/);
     expect(page.url()).not.toContain("key");
     const chain = headline(loop, new FakeListChatModel({ responses: ["At 8."] }));
     await chain.invoke(
@@ -22,8 +24,8 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
 
     await press("c");
     await page.keyboard.type("The shop opens at 9 and closes at dusk.");
-    // The question, "Only this user", the folded fields, then tags, rating and root cause.
-    for (const text of ["", " ", "\n", "hours, shop", "p", "c"]) {
+    // The question, "Only for user ana", the folded fields, then tags, rating and cause.
+    for (const text of ["", " ", "\n", "hours, shop", "p", "i"]) {
       await press("Tab");
       await page.keyboard.type(text);
     }
@@ -41,8 +43,7 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
 
     await chain.invoke({ question: "what time does the shop open" });
     await poll();
-    await sees('[aria-label="Memories in the prompt"]', /opens at 9/);
-    await sees('[aria-label="Similar memories"]', /opens at 9[\s\S]*score 0\.\d\d/);
+    await sees(".fact", /The assistant was given this[\s\S]*opens at 9/);
   });
 
   test("the queue is ranked, paged and filtered, and verdicts can be undone", async () => {
@@ -71,31 +72,31 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
       await press("u");
       await sees(".filters", `${count} to review`);
     }
-    for (const [label, value, shown] of [
-      ["Tag", "rare", /^question 7\.$/],
-      ["Signal", "thumbs_down", /^question 20\.$/],
+    for (const [label, shown] of [
+      ["#rare", /^question 7\.$/],
+      ["Thumbs-down", /^question 20\.$/],
+      ["All questions", /^question 20\.\nquestion 0\./],
     ]) {
-      await page.getByLabel(label, { exact: true }).selectOption(value);
+      await page.getByLabel("Show").selectOption({ label });
       await sees(".turns strong", shown);
-      await page.getByLabel(label, { exact: true }).selectOption("");
     }
-    await page.getByLabel("Search turns").fill("question 13");
+    await page.getByLabel("Search").fill("question 13");
     await sees(".turns strong", /^question 13\.$/);
   });
 
   test("a draft survives a reload, and its writer is told when another reviewer was first", async () => {
     const { store, page, sees, press, settled, hold } = await open((loop) => loop.logTurn("q", "a"));
-    await page.getByLabel("Correction").fill("My draft.");
+    await page.locator("#correction").fill("My draft.");
     await page.reload();
-    await page.getByLabel("Correction").focus();
+    await page.locator("#correction").focus();
     const news = await hold(/groups\?/);
     await store.dismiss((await store.pendingTurns())[0].turn_id);
     await press("Control+Enter");
     news.release();
     await sees("output", /already resolved/);
     await sees(".filters", /0 to review/);
-    expect(await page.getByLabel("Correction").inputValue()).toBe("My draft.");
-    await sees("article", /another reviewer dismissed it/);
+    expect(await page.locator("#correction").inputValue()).toBe("My draft.");
+    await sees("article", /A colleague has just closed/);
     await settled();
     await page.getByRole("button", { name: "Save correction anyway" }).click();
     await expect.poll(() => store.listMemories()).toMatchObject([{ fact: "My draft." }]);
@@ -109,15 +110,15 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     await sees("main", /Nothing/);
     await press("2");
     await page.getByLabel("Try a question").fill("how high is the fee");
-    await sees(".side", /Five\.\s+score 0\.\d\d/);
-    await page.getByLabel("Search memories").fill("fee");
+    await sees(".side", /Five\.$/);
+    await page.getByLabel("Search corrections").fill("fee");
     await sees("main", /1 found/);
     await page.getByRole("button", { name: "Edit" }).click();
-    await page.getByLabel("Fact").fill("Six.");
+    await page.getByLabel("Correction", { exact: true }).fill("Six.");
     await press("Control+Enter");
     await sees(".side", /Six\./);
     await page.getByRole("button", { name: "Delete" }).click();
-    await sees(".side", /Nothing would be injected/);
+    await sees(".side", /It would get none/);
     await page.getByRole("button", { name: "History" }).click();
     await page.getByRole("button", { name: "Undo this" }).first().click();
     await expect.poll(() => store.search("fee")).toMatchObject([{ fact: "Six." }]);
@@ -131,7 +132,12 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
         tags: [markup],
         signals: { [markup]: markup },
         user_id: markup,
-        metadata: { memory_ids: [memory_id] },
+        metadata: {
+          memory_ids: [memory_id],
+          comment: markup,
+          documents: [{ source: markup, excerpt: markup }],
+          tool_calls: [{ name: markup, arguments: markup, result: markup }],
+        },
       });
     });
     await sees("article h2", markup);
@@ -149,7 +155,7 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     await press("t");
     expect(await background()).not.toBe(light);
     await press("?");
-    await sees("dialog[open]", /Undo your last change/);
+    await sees("dialog[open]", /^Three things[^\n]*\s+Correct it[^\n]*\s+Approve it[^\n]*\s+Dismiss it/);
   });
 
   test("a wrong key, or an application's, leads to the sign-in form", async () => {
@@ -166,10 +172,10 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
       "--database",
       server.database,
     ]).ended;
-    await page.getByLabel("API key").fill(/ak_\w+/.exec(stdout)?.[0]);
+    await page.getByLabel("Key").fill(/ak_\w+/.exec(stdout)?.[0]);
     await page.getByRole("button", { name: "Sign in" }).click();
     await sees("main", /can only search and log[\s\S]*--role reviewer/);
-    await page.getByLabel("API key").fill(server.key);
+    await page.getByLabel("Key").fill(server.key);
     await page.getByRole("button", { name: "Sign in" }).click();
     await sees("main", /Nothing to review/);
   });
@@ -200,20 +206,21 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
   });
 
   test("the open turn stays when another reviewer resolves it, so typing never turns into shortcuts", async () => {
-    const { store, page, sees, press, poll } = await open(async (loop) => {
+    const { store, page, sees, press, click, poll } = await open(async (loop) => {
       for (const question of ["first", "second"]) await loop.logTurn(question, "a");
     });
     await sees("article h2", "first");
     await press("c");
     await store.approve((await store.pendingTurns())[0].turn_id);
     await poll();
-    await sees("article .actions", /has left the list/);
+    await sees("article .actions", /has just closed/);
     await page.keyboard.type("a dud");
-    expect([await page.getByLabel("Correction").inputValue(), (await store.history()).length]).toEqual([
+    expect([await page.locator("#correction").inputValue(), (await store.history()).length]).toEqual([
       "a dud",
       1,
     ]);
-    await page.getByRole("button", { name: "Next turn" }).click();
+    await click("Next question");
+    await click("Go on without saving");
     await sees("article h2", "second");
   });
 
@@ -221,7 +228,7 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     const { store, page, sees, press, settled, hold } = await open(async (loop) => {
       for (const question of ["first", "second", "third"]) await loop.logTurn(question, "a");
     });
-    await page.getByLabel("Correction").fill("A typo.");
+    await page.locator("#correction").fill("A typo.");
     await press("Control+Enter");
     await sees("article h2", "second");
     await settled();
@@ -236,6 +243,6 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     expect(await store.listMemories()).toHaveLength(1);
     await press("u");
     await sees("article h2", "first");
-    expect(await page.getByLabel("Correction").inputValue()).toBe("A typo.");
+    expect(await page.locator("#correction").inputValue()).toBe("A typo.");
   });
 });

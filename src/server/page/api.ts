@@ -31,17 +31,25 @@ export async function api<Reply>(method: string, path: string, body?: object): P
   if (response.status in REFUSALS) signOut(REFUSALS[response.status]);
   const reply = await response.json().catch(() => ({}));
   const { ok, status } = response;
-  if (!ok) throw Object.assign(new Error(reply.error ?? `The server answered HTTP ${status}.`), { status });
-  return reply;
+  if (ok) return reply;
+  const problem = reply.error ? inPlainWords(reply.error) : `The server answered HTTP ${status}.`;
+  throw Object.assign(new Error(problem), { status });
 }
+
+/** The server's messages are written for programmers too. */
+const inPlainWords = (message: string): string =>
+  message
+    .replace(/^There is no (\w+) with this id.*/, "That $1 is no longer stored.")
+    .replace(/\bturn(?=s?\b)/g, "question")
+    .replace(/\bmemor(y|ies)\b/g, (_, ending) => (ending === "y" ? "correction" : "corrections"));
 
 export function withQuery(path: string, values: Record<string, string | number>): string {
   return `${path}?${new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]))}`;
 }
 
-/** A route of the queue. This tab names itself, so that the server can steer it away from colleagues. */
+/** A route of the queue. This browser names itself, so that the server can steer it away from colleagues. */
 export function groupsPath(route: string, values: Record<string, string | number> = {}): string {
-  const desk = sessionStorage.getItem(DESK) ?? crypto.getRandomValues(new Uint32Array(2)).join("");
-  sessionStorage.setItem(DESK, desk);
+  const desk = localStorage.getItem(DESK) ?? crypto.getRandomValues(new Uint32Array(2)).join("");
+  localStorage.setItem(DESK, desk);
   return withQuery(`review/groups${route}`, { ...values, desk });
 }

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { isSignedIn, signIn, signOut } from "./api.js";
+import { isSignedIn, signIn } from "./api.js";
 import { focus, submitting } from "./forms.js";
 import { Help, showHelp } from "./help.js";
 import { HistoryView } from "./history-view.js";
@@ -13,8 +13,12 @@ import { QueueView } from "./queue/queue-view.js";
 import { restoreTheme, switchTheme } from "./theme.js";
 import { useChanges } from "./use-changes.js";
 
-const VIEWS = { Queue: QueueView, Memories: MemoriesView, History: HistoryView, Overview: OverviewView };
-const NAMES = Object.keys(VIEWS) as Array<keyof typeof VIEWS>;
+const VIEWS = [
+  { id: "queue", name: "To review", View: QueueView },
+  { id: "memories", name: "Corrections", View: MemoriesView },
+  { id: "history", name: "History", View: HistoryView },
+  { id: "overview", name: "Overview", View: OverviewView },
+] as const;
 
 export function App(): JSX.Element {
   const [session, setSession] = useState({ isOpen: isSignedIn(), problem: "" });
@@ -33,10 +37,10 @@ export function App(): JSX.Element {
   return (
     <main class="card narrow">
       <h1>AgentLoop review</h1>
-      <p>Open the link that the server printed when it started, or enter a reviewer's key.</p>
+      <p>Enter the key that you were given, or open the link that the server printed when it started.</p>
       <form {...submitting(open)}>
         <div class="field">
-          <label for="key">API key</label>
+          <label for="key">Key</label>
           <input id="key" type="password" required />
         </div>
         <Problem text={session.problem} />
@@ -51,11 +55,10 @@ export function App(): JSX.Element {
 function Desk(): JSX.Element {
   const [place, go] = usePlace({ view: "queue" });
   const changes = useChanges();
-  const view = NAMES.find((name) => name.toLowerCase() === place.view) ?? "Queue";
-  const View = VIEWS[view];
-  const show = (name: string): unknown => name !== view && go({ view: name.toLowerCase() }, "push");
+  const { id: current, View } = VIEWS.find(({ id }) => id === place.view) ?? VIEWS[0];
+  const show = (view: string): unknown => view !== current && go({ view }, "push");
   useKeys({
-    ...Object.fromEntries(NAMES.map((name, index) => [index + 1, () => show(name)])),
+    ...Object.fromEntries(VIEWS.map(({ id }, index) => [index + 1, () => show(id)])),
     u: () => changes.undo(),
     t: switchTheme,
     "/": () => focus("search"),
@@ -66,27 +69,26 @@ function Desk(): JSX.Element {
       <header>
         <h1>AgentLoop</h1>
         <nav aria-label="Views">
-          {NAMES.map((name) => (
+          {VIEWS.map(({ id, name }) => (
             <button
               key={name}
               type="button"
               class="quiet"
-              aria-current={name === view && "page"}
-              onClick={() => show(name)}
+              aria-current={id === current && "page"}
+              onClick={() => show(id)}
             >
               {name}
             </button>
           ))}
         </nav>
         <output class={changes.notice?.isError ? "problem" : "muted clipped"}>{changes.notice?.text}</output>
-        <button type="button" disabled={!changes.canUndo} onClick={() => changes.undo()}>
-          Undo <Key name="u" />
-        </button>
+        {changes.canUndo && (
+          <button type="button" onClick={() => changes.undo()}>
+            Undo <Key name="u" />
+          </button>
+        )}
         <button type="button" class="quiet" onClick={showHelp}>
-          Help <Key name="?" />
-        </button>
-        <button type="button" class="quiet" onClick={() => signOut()}>
-          Sign out
+          Help
         </button>
       </header>
       <View changes={changes} />

@@ -5,21 +5,22 @@ import { useLoaded } from "./hooks.js";
 import { formatTime, offsetOf, PAGE_SIZE, Pager, Problem, Time } from "./parts.js";
 import { usePlace } from "./place.js";
 import type { Changes } from "./use-changes.js";
+import { ACTIONS, CAUSES, RATINGS } from "./words.js";
 
 /** Each field of a memory as a list of texts, so that a change is what left the list and what joined it. */
 const FIELDS: Record<string, (memory: StoredMemory) => string | string[] | undefined | null> = {
-  Fact: ({ fact }) => fact,
+  Correction: ({ fact }) => fact,
   "Question it answers": ({ applies_to }) => applies_to,
   "First asked as": ({ question }) => question,
-  Wordings: ({ wordings }) => wordings,
+  "Other ways to ask": ({ wordings }) => wordings,
   Tags: ({ tags }) => tags,
   User: ({ user_id }) => user_id,
   Expires: ({ expires_at }) => expires_at && formatTime(expires_at),
-  Rating: ({ rating }) => rating,
-  "Root cause": ({ root_cause }) => root_cause,
+  "The answer was": ({ rating }) => RATINGS[rating],
+  Cause: ({ root_cause }) => root_cause && CAUSES[root_cause],
 };
 /** The heading says as much when a memory is made or deleted. */
-const ONLY_WHEN_CHANGED = ["First asked as", "Rating"];
+const ONLY_WHEN_CHANGED = ["First asked as", "The answer was"];
 
 export function HistoryView({ changes }: { changes: Changes }): JSX.Element {
   const [place, go] = usePlace({ history_page: "1" });
@@ -53,8 +54,8 @@ function Line({ change, onUndo }: { change: HistoryLine; onUndo(): void }): JSX.
     <li class="fact">
       <div class="row muted">
         <span class="chip accent">
-          {action === "annotated" && !change.before ? "added" : action}
-          {turnCount > 1 && ` ${turnCount} turns`}
+          {action === "annotated" && change.before ? ACTIONS.edited : ACTIONS[action]}
+          {turnCount > 1 && `, ${turnCount} questions`}
         </span>
         <span class="clipped grow" dir="auto">
           {question}

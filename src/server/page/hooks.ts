@@ -1,3 +1,4 @@
+import type { RefObject } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 
 const TYPING_PAUSE_MS = 120;
@@ -28,4 +29,35 @@ export function useLoaded<Data>(
     };
   }, [identity]);
   return state;
+}
+
+export const readStored = <Value>(name: string): Partial<Value> =>
+  JSON.parse(sessionStorage.getItem(`agentloop-${name}`) ?? "{}");
+
+/** What a reviewer has entered. It outlives another view and a reload. `undefined` takes it back to `defaults`. */
+export function useStored<Value extends object>(
+  name: string,
+  defaults: Value,
+): [Value, (change: Partial<Value> | undefined) => void] {
+  const [entered, setEntered] = useState(() => readStored<Value>(name));
+  function edit(change: Partial<Value> | undefined): void {
+    const next = change ? { ...readStored<Value>(name), ...change } : {};
+    setEntered(next);
+    sessionStorage.setItem(`agentloop-${name}`, JSON.stringify(next));
+  }
+  return [{ ...defaults, ...entered }, edit];
+}
+
+/** Calls `onSeen` once the element is on screen, and again for each new `version` of it. */
+export function useOnSeen<Watched extends Element>(version: string, onSeen?: () => void): RefObject<Watched> {
+  const element = useRef<Watched>(null);
+  useEffect(() => {
+    const observer = new IntersectionObserver(
+      (entries) => entries.some(({ intersectionRatio }) => intersectionRatio >= 0.9) && onSeen?.(),
+      { threshold: 0.9 },
+    );
+    if (element.current) observer.observe(element.current);
+    return () => observer.disconnect();
+  }, [version]);
+  return element;
 }

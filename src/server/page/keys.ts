@@ -3,11 +3,14 @@ import { useLayoutEffect } from "preact/hooks";
 
 /** After a letter that is no shortcut, the reviewer is taken to be typing until they pause for this long. */
 const TYPING_MS = 800;
+/** A second tap on the same spot within this time is a slip. */
+const DOUBLE_TAP = { ms: 700, pixels: 30 };
 const FIELDS = "input:not([type=checkbox], [type=radio]), textarea, select, [data-no-shortcuts] *";
 
 const mounted = new Set<Record<string, () => unknown>>();
 let typingUntil = 0;
 let typedAhead: string | undefined;
+let lastTap = { at: -Infinity, x: 0, y: 0 };
 
 export const isSaveKey = ({ key, ctrlKey, metaKey }: KeyboardEvent): boolean =>
   key === "Enter" && (ctrlKey || metaKey);
@@ -35,16 +38,20 @@ export function releaseTyping(): string | undefined {
 
 export function guardAgainstSlips(): void {
   addEventListener("keydown", onKey);
-  // The second click of a double click would meet whatever has taken the first one's place.
-  addEventListener(
-    "click",
-    (event) => {
-      if (event.detail < 2 || !(event.target as Element).closest("button:not(.pager *)")) return;
-      event.preventDefault();
-      event.stopPropagation();
-    },
-    { capture: true },
-  );
+  addEventListener("click", onTap, { capture: true });
+}
+
+/** The second tap would meet whatever has taken the first one's place. A phone does not count taps in `detail`. */
+function onTap(event: MouseEvent): void {
+  const { detail, clientX: x, clientY: y } = event;
+  // A key pressed the button.
+  if (detail === 0) return;
+  const isSoon = performance.now() - lastTap.at < DOUBLE_TAP.ms;
+  const isRepeat = detail > 1 || (isSoon && Math.hypot(x - lastTap.x, y - lastTap.y) < DOUBLE_TAP.pixels);
+  lastTap = { at: performance.now(), x, y };
+  if (!isRepeat || !(event.target as Element).closest("button:not(.pager *, [aria-expanded])")) return;
+  event.preventDefault();
+  event.stopPropagation();
 }
 
 function onKey(event: KeyboardEvent): void {

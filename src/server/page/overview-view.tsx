@@ -12,20 +12,20 @@ interface Series {
   unit?: string;
 }
 
-const TURNS: Series = { name: "Turns", tone: "plain", of: ({ turns }) => turns };
+const TURNS: Series = { name: "Answers", tone: "plain", of: ({ turns }) => turns };
 const SHARE: Series = {
-  name: "Had a correction",
+  name: "Given with a correction",
   tone: "accent",
   unit: "%",
   of: ({ turns, with_memory }) => Math.round((100 * with_memory) / (turns || 1)),
 };
 const WITH: Series = {
-  name: "Complaints with a correction",
+  name: "Thumbs-downs with a correction",
   tone: "signal",
   of: (day) => day.complaints_with_memory,
 };
 const WITHOUT: Series = {
-  name: "Complaints without one",
+  name: "Thumbs-downs without one",
   tone: "plain",
   of: (day) => day.complaints - day.complaints_with_memory,
 };
@@ -50,16 +50,12 @@ function Charts({ days, memories, pending }: Overview): JSX.Element {
     complaints: sum("complaints"),
     complaints_with_memory: sum("complaints_with_memory"),
   };
-  const rate = (complaints: number, turns: number): string =>
-    turns > 0 ? `${((100 * complaints) / turns).toFixed(1)}% of the ${counted(turns, "turn")}` : "no turns";
   const columns = [TURNS, SHARE, WITH, WITHOUT];
   return (
     <>
       <h2>The last {days.length} days</h2>
       <p>
-        {counted(memories, "memory", "memories")}, and {counted(pending, "turn")} to review. Users complained
-        about {rate(WITH.of(total), total.with_memory)} with a correction in the prompt, and{" "}
-        {rate(WITHOUT.of(total), total.turns - total.with_memory)} without one.
+        {counted(memories, "correction")}, and {counted(pending, "question")} to review. {verdictOf(total)}
       </p>
       {[[TURNS], [SHARE], [WITH, WITHOUT]].map((series) => (
         <Chart key={series[0]?.name} days={days} total={total} series={series} />
@@ -89,6 +85,20 @@ function Charts({ days, memories, pending }: Overview): JSX.Element {
       </details>
     </>
   );
+}
+
+/** A rate of nothing would read as success, so a missing figure is named as missing. */
+function verdictOf(total: Traffic): string {
+  const { turns, with_memory, complaints } = total;
+  if (turns === 0) return "No answers have arrived in this time.";
+  if (with_memory === 0)
+    return "No answer has been given with a correction yet, so it is too early to say whether they help.";
+  if (complaints === 0)
+    return "No thumbs-down has arrived, with a correction or without, so there is nothing to compare.";
+  const rate = (series: Series, all: number): string =>
+    `${figureOf(series, total)} of ${counted(all, "answer")} (${((100 * series.of(total)) / all).toFixed(1)}%)`;
+  const without = turns > with_memory ? `, and ${rate(WITHOUT, turns - with_memory)} without one` : "";
+  return `A thumbs-down went to ${rate(WITH, with_memory)} given with a correction${without}.`;
 }
 
 const figureOf = ({ of, unit = "" }: Series, day: Traffic): string => of(day).toLocaleString("en") + unit;

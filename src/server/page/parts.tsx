@@ -52,15 +52,16 @@ export function Labels({ tags = [], user_id }: { tags?: string[]; user_id?: stri
 interface FactProps {
   memory: Pick<StoredMemory, "fact" | "tags"> & Partial<StoredMemory>;
   isChosen?: boolean;
-  /** Goes under the fact and its question. */
-  footer?: ComponentChildren;
+  /** Goes above the fact. */
+  remark?: ComponentChildren;
   children?: ComponentChildren;
 }
 
-export function Fact({ memory, isChosen, footer, children }: FactProps): JSX.Element {
+export function Fact({ memory, isChosen, remark, children }: FactProps): JSX.Element {
   const question = memory.applies_to ?? memory.question;
   return (
     <li class="fact" aria-current={isChosen}>
+      {remark}
       <p class="text" dir="auto">
         {memory.fact}
       </p>
@@ -71,9 +72,8 @@ export function Fact({ memory, isChosen, footer, children }: FactProps): JSX.Ele
           </span>
         )}
         <Labels tags={memory.tags} user_id={memory.user_id} />
-        {children}
       </div>
-      {footer}
+      {children}
     </li>
   );
 }

@@ -26,7 +26,7 @@ export function QuestionField({ value, onChange, required }: Binding & { require
   return (
     <>
       <Field
-        label="Question it answers (the model will see this too)"
+        label="Question it answers (the assistant sees this too)"
         rows={Math.min(MAX_ROWS, rows)}
         {...{ value, onChange, required }}
       />
@@ -34,7 +34,7 @@ export function QuestionField({ value, onChange, required }: Binding & { require
         <p class="row problem" role="alert">
           This question still holds {details.join(" and ") || "personal details"}.
           <button type="button" class="small" onClick={() => onChange(masked)}>
-            Mask it
+            Hide the details
           </button>
         </p>
       )}
@@ -42,25 +42,18 @@ export function QuestionField({ value, onChange, required }: Binding & { require
   );
 }
 
-interface Scope {
+export function Reach({
+  user_id,
+  privateMemories,
+}: {
   user_id?: string;
-  tags: string[];
   privateMemories: boolean;
-}
-
-export function Reach({ user_id, tags, privateMemories }: Scope): JSX.Element {
-  const byTags = tags.length > 0 ? "for a tag that it lacks" : "for a tag";
-  return (
-    <p class="muted">
-      {whoFinds(user_id, privateMemories)} A search that asks {byTags} misses it.
-    </p>
-  );
-}
-
-function whoFinds(user: string | undefined, privateMemories: boolean): string {
-  if (privateMemories)
-    return user ? `Only searches for ${user} find it.` : "For everyone: any user's search finds it.";
-  return user
-    ? `Searches for ${user} find it, and so does any search that names no user, whoever is asking.`
-    : "For everyone, but with private memories off, only a search that names no user finds it.";
+}): JSX.Element {
+  const forOne = privateMemories
+    ? `Used only for ${user_id}.`
+    : `Used for ${user_id}, but not private: it is also used whenever your application does not say who is asking.`;
+  const forAll = privateMemories
+    ? "Used for everyone."
+    : "Used for everyone, unless your application looks up corrections by user.";
+  return <p class="muted">{user_id ? forOne : forAll}</p>;
 }

@@ -15,6 +15,7 @@ export interface Changes {
   /** Without an id, the latest change made in this tab. */
   undo(changeId?: string): Promise<void>;
   refresh(): void;
+  tell(problem: string): void;
 }
 
 /** Sends the reviewer's changes in order, tells how each went, and remembers them for undo. */
@@ -55,6 +56,7 @@ export function useChanges(): Changes {
     notice,
     reopened,
     refresh,
+    tell: (text) => setNotice({ text, isError: true }),
     canUndo: made.size > 0,
     async make(done, method, path, body) {
       let change: Change | undefined;
@@ -62,7 +64,7 @@ export function useChanges(): Changes {
         change = await api<Change>(method, path, body);
         const hasReplaced = change.action === "annotated" && change.before;
         made.set(change.change_id, done);
-        return hasReplaced ? "It replaced the memory that had the same question, user and tags." : done;
+        return hasReplaced ? "It replaced the correction that had the same question, user and tags." : done;
       });
       return change;
     },

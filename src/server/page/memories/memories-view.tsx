@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import type { ShownMemory } from "../../review-types.js";
 import { api, withQuery } from "../api.js";
 import { Field } from "../forms.js";
@@ -7,17 +7,17 @@ import { useLoaded } from "../hooks.js";
 import { counted, offsetOf, PAGE_SIZE, Pager, Problem, pageAt } from "../parts.js";
 import { usePlace } from "../place.js";
 import type { Changes } from "../use-changes.js";
-import { MemoryCard, OUTCOMES } from "./memory-card.js";
+import { MemoryCard } from "./memory-card.js";
 import { NewMemory } from "./new-memory.js";
 import { Trial } from "./trial.js";
 
 const PAIRS = "pairs";
-const SORTS = { newest: "Newest", oldest: "Oldest", uses: "Most used", complaints: "Most complaints" };
+const SORTS = { newest: "Newest", oldest: "Oldest", uses: "Most used", complaints: "Most thumbs-downs" };
 const SHOWN: Array<[string, string]> = [
-  ["", "All memories"],
-  [PAIRS, "Look-alike pairs"],
-  ["ignored,not_found,error", "Check: any failure"],
-  ...Object.entries(OUTCOMES).map(([outcome, name]): [string, string] => [outcome, `Check: ${name}`]),
+  ["", "All corrections"],
+  [PAIRS, "Pairs that may disagree"],
+  ["ignored,not_found,error", "Failed the last check"],
+  ["unsure", "Unclear in the last check"],
 ];
 
 interface Listing {
@@ -32,7 +32,6 @@ export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
   const { memory_text: text, sort, show } = place;
   const narrow = (change: Partial<typeof place>): void => go({ memory_page: "1", ...change });
   const offset = offsetOf(place.memory_page);
-  const [isAdding, setIsAdding] = useState(false);
   const { data, error } = useLoaded(() => {
     const query = { offset, limit: PAGE_SIZE, text, sort, ...(show && { outcomes: show }) };
     return api<Listing>("GET", withQuery(`review/memories${show === PAIRS ? "/look-alikes" : ""}`, query));
@@ -48,13 +47,13 @@ export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
   return (
     <main class="split memories">
       <Trial version={changes.version} />
-      <section class="pane" aria-label="Memories">
+      <section class="pane" aria-label="Corrections">
         <div class="row fields">
           {show !== PAIRS && (
             <>
               <Field
                 id="search"
-                label="Search memories"
+                label="Search corrections"
                 value={text}
                 onChange={(memory_text) => narrow({ memory_text })}
               />
@@ -69,13 +68,8 @@ export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
           <Field label="Show" choices={SHOWN} value={show} onChange={(show) => narrow({ show })} />
         </div>
         <Problem text={error} />
-        <div class="row">
-          <p class="muted grow">{data && summaryOf(data, Boolean(text || show))}</p>
-          <button type="button" aria-expanded={isAdding} onClick={() => setIsAdding(true)}>
-            Add a memory
-          </button>
-        </div>
-        {isAdding && <NewMemory {...shared} onClose={() => setIsAdding(false)} />}
+        <NewMemory {...shared} />
+        <p class="muted">{data && summaryOf(data, Boolean(text || show))}</p>
         <ul>
           {data?.memories?.map(card)}
           {data?.pairs?.map((pair) => (
@@ -96,7 +90,8 @@ export function MemoriesView({ changes }: { changes: Changes }): JSX.Element {
 }
 
 function summaryOf({ pairs, total }: Listing, isNarrowed: boolean): string {
-  if (pairs) return `${counted(total, "pair")} with alike questions and different facts. Both may be right.`;
+  if (pairs)
+    return `${counted(total, "pair")} with similar questions and different answers. Both may be right.`;
   if (total > 0 || isNarrowed) return `${total.toLocaleString("en")} found`;
-  return "No memories yet. Correct a turn, or run: npx agentloop-langchain import faq.csv";
+  return "No corrections yet. Correct an answer under “To review”, or add one here.";
 }

@@ -1,16 +1,17 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { LastCheck, ShownMemory, StoredMemory } from "../../review-types.js";
+import { useStored } from "../hooks.js";
 import { counted, Fact, formatTime } from "../parts.js";
 import type { Changes } from "../use-changes.js";
-import { MemoryEditor } from "./memory-editor.js";
+import { type Editing, MemoryEditor } from "./memory-editor.js";
 
-export const OUTCOMES: Record<LastCheck["outcome"], string> = {
-  held: "held",
-  ignored: "ignored",
-  not_found: "not found",
-  unsure: "unsure",
-  error: "error",
+const OUTCOMES: Record<LastCheck["outcome"], string> = {
+  held: "the assistant followed it",
+  ignored: "the assistant ignored it",
+  not_found: "its question did not find it",
+  unsure: "unclear",
+  error: "could not be run",
 };
 
 export interface MemoryProps {
@@ -24,10 +25,12 @@ export function MemoryCard(props: MemoryProps): JSX.Element {
   // The list takes a moment to load again, and a Delete meanwhile would be about the old text.
   const [saved, setSaved] = useState<StoredMemory>();
   const memory = saved && saved.updated_at > listed.updated_at ? { ...listed, ...saved } : listed;
-  const [isEditing, setIsEditing] = useState(false);
+  const [editing, setEditing] = useStored<Editing>(`edit-${memory.id}`, { edit: {}, dropped: [], added: "" });
   const isDeleting = useRef(false);
-  if (isEditing)
-    return <MemoryEditor {...props} memory={memory} onSaved={setSaved} onClose={() => setIsEditing(false)} />;
+  if (editing.base)
+    return (
+      <MemoryEditor {...props} {...editing} base={editing.base} onChange={setEditing} onSaved={setSaved} />
+    );
 
   async function remove(): Promise<void> {
     if (isDeleting.current) return;
@@ -37,57 +40,54 @@ export function MemoryCard(props: MemoryProps): JSX.Element {
     isDeleting.current = false;
   }
   return (
-    <Fact memory={memory} footer={<Life memory={memory} />}>
-      <button type="button" onClick={() => setIsEditing(true)}>
-        Edit
-      </button>
-      <button type="button" onClick={remove}>
-        Delete
-      </button>
+    <Fact memory={memory}>
+      <Wordings wordings={memory.wordings} />
+      <div class="row muted">
+        <Life memory={memory} />
+        <button type="button" onClick={() => setEditing({ base: memory })}>
+          Edit
+        </button>
+        <button type="button" onClick={remove}>
+          Delete
+        </button>
+      </div>
     </Fact>
   );
 }
 
 function Life({ memory }: { memory: ShownMemory }): JSX.Element {
-  const {
-    uses,
-    complaints,
-    last_used_at,
-    reviewer,
-    created_at,
-    expires_at,
-    last_check,
-    wordings = [],
-  } = memory;
+  const { uses, complaints, last_used_at, reviewer, created_at, expires_at, last_check } = memory;
   const hasExpired = expires_at && Date.parse(expires_at) <= Date.now();
   return (
-    <>
-      <div class="row muted">
-        <span title={last_used_at && `Last used ${formatTime(last_used_at)}`}>
-          {uses > 0 ? `Used ${counted(uses, "time")}` : "Never used"}. Added {formatTime(created_at)}
-          {reviewer && `, written by ${reviewer}`}.
+    <div class="row grow">
+      <span title={last_used_at && `Last used ${formatTime(last_used_at)}`}>
+        {uses > 0 ? `Used ${counted(uses, "time")}` : "Never used"}. Added {formatTime(created_at)}
+        {reviewer && `, written by ${reviewer}`}.
+      </span>
+      {complaints > 0 && <span class="chip signal">{counted(complaints, "thumbs-down")}</span>}
+      {expires_at && (
+        <span class={hasExpired ? "chip signal" : "chip"}>
+          {hasExpired ? "expired" : "expires"} {formatTime(expires_at)}
         </span>
-        {complaints > 0 && <span class="chip signal">{counted(complaints, "complaint")}</span>}
-        {expires_at && (
-          <span class={hasExpired ? "chip signal" : "chip"}>
-            {hasExpired ? "expired" : "expires"} {formatTime(expires_at)}
-          </span>
-        )}
-        {last_check && <Check check={last_check} isCurrent={last_check.version === memory.updated_at} />}
-      </div>
-      {wordings.length > 0 && (
-        <details>
-          <summary>{counted(wordings.length, "wording")}</summary>
-          <ul class="wordings">
-            {wordings.map((wording) => (
-              <li key={wording} class="text" dir="auto">
-                {wording}
-              </li>
-            ))}
-          </ul>
-        </details>
       )}
-    </>
+      {last_check && <Check check={last_check} isCurrent={last_check.version === memory.updated_at} />}
+    </div>
+  );
+}
+
+function Wordings({ wordings = [] }: { wordings?: string[] }): JSX.Element | null {
+  if (wordings.length === 0) return null;
+  return (
+    <details>
+      <summary>{counted(wordings.length, "other way")} to ask</summary>
+      <ul class="wordings">
+        {wordings.map((wording) => (
+          <li key={wording} class="text" dir="auto">
+            {wording}
+          </li>
+        ))}
+      </ul>
+    </details>
   );
 }
 
@@ -96,7 +96,7 @@ function Check({ check, isCurrent }: { check: LastCheck; isCurrent: boolean }): 
   const tone = !isCurrent || outcome === "unsure" ? "chip" : outcome === "held" ? "chip good" : "chip signal";
   return (
     <span class={tone} title={`Checked ${formatTime(checked_at)}`}>
-      check: {OUTCOMES[outcome]}
+      Last check: {OUTCOMES[outcome]}
       {!isCurrent && ", changed since"}
     </span>
   );

@@ -7,7 +7,7 @@ import type { Changes } from "../use-changes.js";
 import { MemoryForm } from "./memory-form.js";
 
 const NAMES = {
-  fact: "Fact",
+  fact: "Correction",
   applies_to: "Question it answers",
   question: "First asked as",
   tags: "Tags",
@@ -18,26 +18,29 @@ const NAMES = {
 type Name = keyof typeof NAMES;
 type Values = Record<Name, string>;
 
-interface Props {
-  memory: ShownMemory;
+export interface Editing {
+  /** The memory as this reviewer last saw it. Missing while it is not being edited. */
+  base?: ShownMemory;
+  /** Only what was touched is sent, so that another reviewer's edit of another field stands. */
+  edit: Partial<Values>;
+  dropped: string[];
+  added: string;
+}
+
+interface Props extends Required<Editing> {
   changes: Changes;
   privateMemories: boolean;
   onSaved(memory: StoredMemory): void;
-  onClose(): void;
+  onChange(change: Partial<Editing> | undefined): void;
 }
 
-export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX.Element {
-  /** The memory as this reviewer last saw it. */
-  const [base, setBase] = useState(memory);
-  // Only what was touched is sent, so that another reviewer's edit of another field stands.
-  const [edit, setEdit] = useState<Partial<Values>>({});
-  const [dropped, setDropped] = useState<string[]>([]);
-  const [added, setAdded] = useState("");
+export function MemoryEditor(props: Props): JSX.Element {
+  const { base, edit, dropped, added, changes, privateMemories, onChange, onSaved } = props;
   const [clashes, setClashes] = useState<Name[]>([]);
   const saved = valuesOf(base);
   const bind = (name: Name): Binding => ({
     value: edit[name] ?? saved[name],
-    onChange: (value) => setEdit({ ...edit, [name]: value }),
+    onChange: (value) => onChange({ edit: { ...edit, [name]: value } }),
   });
 
   async function save(seen = base): Promise<boolean> {
@@ -45,9 +48,9 @@ export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX
     const wordings = added.trim() ? [...kept, added.trim()] : dropped.length > 0 ? kept : undefined;
     // A save would date the memory anew, and with that outdate its last check.
     if (!wordings && Object.keys(edit).length === 0) return true;
-    const path = `review/memories/${memory.id}`;
+    const path = `review/memories/${base.id}`;
     const body = { ...toBody(edit), wordings };
-    const change = await changes.make("Memory saved.", "PATCH", `${path}?seen=${seen.updated_at}`, body);
+    const change = await changes.make("Correction saved.", "PATCH", `${path}?seen=${seen.updated_at}`, body);
     if (change?.after) onSaved(change.after);
     if (change) return true;
 
@@ -56,24 +59,25 @@ export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX
     const clashing = (Object.keys(edit) as Name[]).filter(
       (name) => valuesOf(theirs)[name] !== valuesOf(seen)[name],
     );
-    setBase(theirs);
+    onChange({ base: theirs });
     setClashes(clashing);
     return clashing.length === 0 && save(theirs);
   }
 
   return (
     <li>
-      <MemoryForm {...props} bind={bind} onSave={save}>
+      <MemoryForm {...{ bind, privateMemories }} onSave={save} onClose={() => onChange(undefined)}>
         <div class="row fields">
           <Field label={NAMES.question} rows={1} required {...bind("question")} />
           <Field label={NAMES.expires_at} type="date" {...bind("expires_at")} />
         </div>
+        {Boolean(base.wordings?.length) && <p class="label">Other ways to ask: untick to remove</p>}
         {base.wordings?.map((wording) => (
           <label key={wording} class="tick">
             <input
               type="checkbox"
               checked={!dropped.includes(wording)}
-              onChange={() => setDropped(toggled(dropped, wording))}
+              onChange={() => onChange({ dropped: toggled(dropped, wording) })}
             />
             <span class="text" dir="auto">
               {wording}
@@ -81,14 +85,14 @@ export function MemoryEditor({ memory, changes, onSaved, ...props }: Props): JSX
           </label>
         ))}
         <Field
-          label="Another wording (searched, never shown to the model)"
+          label="Add another way to ask (the assistant does not see these)"
           value={added}
-          onChange={setAdded}
+          onChange={(added) => onChange({ added })}
         />
         {clashes.length > 0 && (
           <div class="stack" role="alert">
             <p class="problem">
-              A colleague changed this too. Save again to keep yours, or cancel to keep theirs.
+              A colleague changed this too. Save again to keep yours, or discard yours to keep theirs.
             </p>
             {clashes.map((name) => (
               <dl key={name} class="fields-changed quote">

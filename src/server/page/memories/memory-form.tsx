@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { type Binding, Field, splitTags, submitting } from "../forms.js";
+import { type Binding, Field, submitting } from "../forms.js";
 import { QuestionField, Reach } from "../reach.js";
 
 interface Props {
@@ -24,27 +24,22 @@ export function MemoryForm({ bind, isNew, privateMemories, onSave, onClose, chil
     if (await onSave()) onClose();
     isSaving.current = false;
   }
-  const scope = {
-    user_id: bind("user_id").value.trim(),
-    tags: splitTags(bind("tags").value),
-    privateMemories,
-  };
   return (
     <form ref={form} class="card" {...submitting(save)}>
-      <Field label="Fact" rows={2} required {...bind("fact")} />
+      <Field label="Correction" rows={2} required {...bind("fact")} />
       <QuestionField {...bind("applies_to")} required={isNew} />
       <div class="row fields">
         <Field label="Tags" placeholder="None" {...bind("tags")} />
         <Field label="User" placeholder="Everyone" {...bind("user_id")} />
       </div>
-      <Reach {...scope} />
+      <Reach user_id={bind("user_id").value.trim()} privateMemories={privateMemories} />
       {children}
       <div class="row">
         <button type="submit" class="primary">
-          Save
+          Save correction
         </button>
         <button type="button" onClick={onClose}>
-          Cancel
+          Discard changes
         </button>
       </div>
     </form>

@@ -1,17 +1,22 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { splitTags } from "../forms.js";
+import { useStored } from "../hooks.js";
 import type { Changes } from "../use-changes.js";
 import { MemoryForm } from "./memory-form.js";
 
 interface Props {
   changes: Changes;
   privateMemories: boolean;
-  onClose(): void;
 }
 
 export function NewMemory({ changes, ...props }: Props): JSX.Element {
-  const [values, setValues] = useState({ fact: "", applies_to: "", tags: "", user_id: "" });
+  const [values, setValues] = useStored("new", {
+    isOpen: false,
+    fact: "",
+    applies_to: "",
+    tags: "",
+    user_id: "",
+  });
   async function save(): Promise<boolean> {
     const body = {
       question: values.applies_to,
@@ -19,14 +24,23 @@ export function NewMemory({ changes, ...props }: Props): JSX.Element {
       tags: splitTags(values.tags),
       user_id: values.user_id.trim() || undefined,
     };
-    return Boolean(await changes.make("Memory added.", "POST", "review/memories", body));
+    return Boolean(await changes.make("Correction added.", "POST", "review/memories", body));
   }
+  if (!values.isOpen)
+    return (
+      <p>
+        <button type="button" onClick={() => setValues({ isOpen: true })}>
+          Add a correction
+        </button>
+      </p>
+    );
   return (
     <MemoryForm
       {...props}
       isNew
-      bind={(name) => ({ value: values[name], onChange: (value) => setValues({ ...values, [name]: value }) })}
+      bind={(name) => ({ value: values[name], onChange: (value) => setValues({ [name]: value }) })}
       onSave={save}
+      onClose={() => setValues(undefined)}
     />
   );
 }

@@ -17,17 +17,13 @@ export function Trial({ version }: { version: number }): JSX.Element {
   const { data, error } = useLoaded(
     async () => ({
       ...request,
-      ...(await api<{ memories: Array<StoredMemory & { score: number }> }>(
-        "POST",
-        "v1/memories/search",
-        request,
-      )),
+      ...(await api<{ memories: StoredMemory[] }>("POST", "v1/memories/search", request)),
     }),
     [request, version],
   );
   return (
-    <section class="side pane" aria-label="What a question would inject">
-      <h2>What would be injected?</h2>
+    <section class="side pane" aria-label="Trial">
+      <h2>Which corrections would the assistant get?</h2>
       <Field label="Try a question" value={asked.query} onChange={(query) => setAsked({ ...asked, query })} />
       <div class="row fields">
         <Field
@@ -44,12 +40,10 @@ export function Trial({ version }: { version: number }): JSX.Element {
         />
       </div>
       <Problem text={error} />
-      {data?.query.trim() && data.memories.length === 0 && <p class="muted">Nothing would be injected.</p>}
+      {data?.query.trim() && data.memories.length === 0 && <p class="muted">It would get none.</p>}
       <ul>
         {data?.memories.map((memory) => (
-          <Fact key={memory.id} memory={memory}>
-            <span class="chip accent">score {memory.score.toFixed(2)}</span>
-          </Fact>
+          <Fact key={memory.id} memory={memory} />
         ))}
       </ul>
     </section>

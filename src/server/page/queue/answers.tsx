@@ -1,10 +1,14 @@
 // What was said around a turn: its answers, and its conversation.
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import { answersOf } from "../../../local/store/read-turn.js";
 import { isShortenedFrom } from "../../../support/shorten.js";
 import { toMarkup } from "../../review-markup.js";
 import type { Answer, OpenGroup, ShownTurn } from "../../review-types.js";
-import { counted, Labels } from "../parts.js";
+import { useOnSeen } from "../hooks.js";
+import { Labels } from "../parts.js";
+import { signalName } from "../words.js";
+import { Evidence } from "./evidence.js";
 
 /** An answer beyond either of these is folded, so that what follows it stays in sight. */
 const LONG_TEXT = 700;
@@ -21,8 +25,9 @@ export function Signals({ signals }: Pick<Answer, "signals">): JSX.Element {
   return (
     <>
       {fired.map(([name, value]) => (
-        <span key={name} class={name === "thumbs_up" ? "chip" : "chip signal"}>
-          {value === true ? name : `${name}: ${value}`}
+        <span key={name} class={name === "thumbs_up" || name === "sample" ? "chip" : "chip signal"}>
+          {signalName(name)}
+          {typeof value === "string" && `: ${value}`}
         </span>
       ))}
     </>
@@ -49,34 +54,67 @@ function AnswerText({ text }: { text: string }): JSX.Element {
   );
 }
 
-export function Answers({ turn }: { turn: ShownTurn }): JSX.Element {
-  const shown = turn.agent_response;
-  const others = (turn.answers ?? []).filter(
-    ({ agent_response: text }) =>
-      text !== shown && !isShortenedFrom(text, shown) && !isShortenedFrom(shown, text),
-  );
+/** Those on the turn's answer at this place. Without a place, those on an answer that is not listed. */
+export function Comments({ turn, place }: { turn: ShownTurn; place?: number }): JSX.Element {
+  const comments = turn.comments?.filter(({ answer }) => answer === place) ?? [];
   return (
     <>
-      <h3>Answer</h3>
-      <AnswerText text={shown} />
-      {others.length > 0 && (
-        <details open={others.some(({ signals }) => signals.thumbs_down)}>
-          <summary>{counted(others.length, "other answer")} to this question</summary>
-          <ul>
-            {others.map(({ agent_response, signals, user_id }) => (
-              <li key={agent_response} class="stack">
-                <div class="row">
-                  <Signals signals={signals} />
-                  <Labels user_id={user_id} />
-                </div>
-                <AnswerText text={agent_response} />
-              </li>
-            ))}
-          </ul>
-        </details>
-      )}
+      {comments.map(({ text, vote }, index) => (
+        <span key={index} class={vote === "down" ? "text comment signal" : "text comment"}>
+          <span class="muted">A user wrote{place === undefined && " of another answer"}: </span>
+          <bdi>{text}</bdi>
+        </span>
+      ))}
     </>
   );
+}
+
+/** None is folded away, since a verdict on the turn is about them all. */
+export function Answers({ turn }: { turn: ShownTurn }): JSX.Element {
+  const answers = answersOf(turn);
+  const hasMore = answers.length > 1 || Boolean(turn.comments?.length);
+  // The list may hold the turn's own answer cut short.
+  const textOf = ({ agent_response: text }: Answer): string =>
+    isShortenedFrom(text, turn.agent_response) ? turn.agent_response : text;
+  return (
+    <>
+      <h3>
+        {answers.length > 1
+          ? `The assistant gave ${answers.length} different answers`
+          : "The assistant answered"}
+      </h3>
+      {answers.map((answer, place) => (
+        <div key={answer.agent_response} class="stack">
+          {answers.length > 1 && (
+            <div class="row">
+              <Signals signals={answer.signals} />
+              <Labels user_id={answer.user_id} />
+            </div>
+          )}
+          <AnswerText text={textOf(answer)} />
+          <Comments turn={turn} place={place} />
+          {hasMore && <Unread key={turn.version} />}
+          <Evidence answer={answer} />
+        </div>
+      ))}
+      <Comments turn={turn} />
+      {turn.comments?.some(({ answer }) => answer === undefined) && <Unread key={turn.version} />}
+    </>
+  );
+}
+
+/** Stands after what a verdict is about, until that has been on screen. */
+function Unread(): JSX.Element | null {
+  const [isRead, setIsRead] = useState(false);
+  const place = useOnSeen<HTMLDivElement>("", () => setIsRead(true));
+  return isRead ? null : <div ref={place} class="unread" />;
+}
+
+/** Scrolls to the first answer or comment that has not been on screen, and tells whether there was one. */
+export function showUnread(): boolean {
+  const unread = document.querySelector(".unread");
+  unread?.scrollIntoView({ block: "center" });
+  return unread !== null;
 }
 
 export function Conversation({ group, turn }: { group: OpenGroup; turn: ShownTurn }): JSX.Element | null {
@@ -84,8 +122,8 @@ export function Conversation({ group, turn }: { group: OpenGroup; turn: ShownTur
   if (conversation.length < 2) return null;
   return (
     <details>
-      <summary>Conversation of {conversation.length} turns</summary>
-      <ol class="conversation">
+      <summary>The whole conversation, {conversation.length} questions</summary>
+      <ol class="aside">
         {conversation.map(({ turn_id, question, agent_response }, place) => (
           <li key={place} class="stack" aria-current={turn_id === turn.turn_id}>
             <b class="text" dir="auto">

@@ -1,10 +1,11 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import type { ShownTurn, Suggestion } from "../../review-types.js";
 import { type Binding, Field, submitting, toggled } from "../forms.js";
 import { useKeys } from "../keys.js";
 import { QuestionField, Reach } from "../reach.js";
-import { type Draft, type EditDraft, tagsOf } from "./use-draft.js";
+import { CAUSES, RATINGS } from "../words.js";
+import type { Draft, EditDraft } from "./use-draft.js";
 
 interface Props {
   turn: ShownTurn;
@@ -12,67 +13,49 @@ interface Props {
   edit: EditDraft;
   replaced?: Suggestion;
   privateMemories: boolean;
-  /** They come and go as the reviewer types, and move the form. */
-  memoriesAbove?: number;
   onSave(): void;
 }
 
 /** One field until the reviewer starts to write. */
-export function CorrectionForm(props: Props): JSX.Element {
-  const { turn, draft, edit, replaced, privateMemories, memoriesAbove, onSave } = props;
-  const [wasEntered, setWasEntered] = useState(false);
-  const isOpen = wasEntered || draft.correction !== "";
+export function CorrectionForm({ turn, draft, edit, replaced, privateMemories, onSave }: Props): JSX.Element {
   const form = useRef<HTMLFormElement>(null);
   const bind = (name: Exclude<keyof Draft, "tags">): Binding => ({
     value: draft[name],
     onChange: (value) => edit({ [name]: value }),
   });
   useKeys({ "Ctrl+Enter": () => form.current?.requestSubmit() });
-
-  // The question is saved for a model to read, so it has to be in sight.
-  useLayoutEffect(() => {
-    if (isOpen && form.current?.matches(":focus-within")) form.current.scrollIntoView({ block: "nearest" });
-  }, [draft.correction, draft.replaces, memoriesAbove]);
-
+  const untagged = turn.tags.filter((tag) => !draft.tags.includes(tag));
   return (
-    <form
-      id="correction-form"
-      ref={form}
-      class="stack"
-      onInput={() => setWasEntered(true)}
-      {...submitting(onSave)}
-    >
+    <form id="correction-form" ref={form} class="stack" {...submitting(onSave)}>
       <Field
         id="correction"
-        label={draft.replaces ? "Correction: the memory's new fact" : "Correction"}
+        label={replaced ? "Correction, to replace the outlined one" : "Correction"}
         rows={2}
         required
-        placeholder="State the right fact so that it stands alone."
+        placeholder="If the answer is wrong, write what is true, in a full sentence."
         {...bind("correction")}
       />
-      {isOpen && (
+      {(draft.correction || replaced) && (
         <>
-          <QuestionField {...bind("applies_to")} required={Boolean(draft.replaces)} />
+          <QuestionField {...bind("applies_to")} required={Boolean(replaced)} />
           {turn.follows.length > 0 && draft.applies_to === turn.question && (
             <p class="muted">This is a follow-up. Reword the question so that it names its subject.</p>
           )}
-          {replaced ? (
-            <Reach {...replaced} privateMemories={privateMemories} />
-          ) : (
-            <>
-              <Scope turn={turn} draft={draft} edit={edit} />
-              <Reach user_id={draft.user_id} tags={tagsOf(draft)} privateMemories={privateMemories} />
-            </>
+          <div class="row choices">
+            {!replaced && <Scope turn={turn} draft={draft} edit={edit} />}
+            <Reach user_id={(replaced ?? draft).user_id} privateMemories={privateMemories} />
+          </div>
+          {!replaced && untagged.length > 0 && (
+            <p class="muted">An assistant that looks only under #{untagged.join(" or #")} will miss it.</p>
           )}
           <details>
-            <summary>{replaced ? "Rating and root cause" : "Other tags, rating and root cause"}</summary>
+            <summary>More details</summary>
             <div class="row fields">
-              {!replaced && <Field label="Tags" placeholder="billing, limits" {...bind("typedTags")} />}
-              <Field label="Rating" choices={["incorrect", "partial", "correct"]} {...bind("rating")} />
+              {!replaced && <Field label="More tags" placeholder="billing, limits" {...bind("typedTags")} />}
+              <Field label="The answer was" choices={Object.entries(RATINGS)} {...bind("rating")} />
               <Field
-                label="Root cause"
-                placeholder="Not known"
-                choices={["", "context", "prompt", "model", "tool"]}
+                label="Cause"
+                choices={[["", "Not known"], ...Object.entries(CAUSES)]}
                 {...bind("root_cause")}
               />
             </div>
@@ -89,7 +72,7 @@ function Scope({
   edit,
 }: Pick<Props, "turn" | "draft" | "edit">): JSX.Element {
   return (
-    <div class="row choices">
+    <>
       {user_id && (
         <label class="tick">
           <input
@@ -97,7 +80,7 @@ function Scope({
             checked={draft.user_id !== ""}
             onChange={() => edit({ user_id: draft.user_id ? "" : user_id })}
           />
-          Only this user
+          Only for user {user_id}
         </label>
       )}
       {tags.map((tag) => (
@@ -110,6 +93,6 @@ function Scope({
           <span class="text">Tag it #{tag}</span>
         </label>
       ))}
-    </div>
+    </>
   );
 }

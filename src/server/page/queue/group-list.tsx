@@ -3,7 +3,10 @@ import { useEffect, useMemo, useRef } from "preact/hooks";
 import type { GroupLine, GroupPage } from "../../review-types.js";
 import { Field } from "../forms.js";
 import { counted, Labels, offsetOf, Pager, Problem } from "../parts.js";
+import { MAY_BE_ANSWERED, signalName } from "../words.js";
 import { previewOf, Signals } from "./answers.js";
+import { hasDraft } from "./use-draft.js";
+import type { Filter } from "./use-group-list.js";
 import type { Queue } from "./use-queue.js";
 
 interface Props {
@@ -18,32 +21,31 @@ export function GroupListView({ queue, error, onChoose }: Props): JSX.Element {
   const currentButton = useRef<HTMLButtonElement>(null);
   useEffect(() => void currentButton.current?.scrollIntoView({ block: "nearest" }), [current?.first.turn_id]);
 
-  const choice = (label: string, key: "signal" | "tag", names: string[] = []): JSX.Element => (
-    <Field
-      label={label}
-      placeholder="Any"
-      choices={[...new Set(["", ...names, filter[key]])]}
-      value={filter[key]}
-      onChange={(value) => narrow({ [key]: value })}
-    />
-  );
+  // One list stands for three filters, of which a reviewer wants one at a time.
+  const { signal, tag, covered } = filter;
+  const option = (name: string, only: Partial<Filter>): [string, string] => [
+    JSON.stringify({ signal: "", tag: "", covered: "", ...only }),
+    name,
+  ];
+  const named = (chosen: string, known: string[] = []): string[] =>
+    [...new Set([...known, chosen])].filter(Boolean);
+  const choices = [
+    option("All questions", {}),
+    ...(data?.covered || covered ? [option(MAY_BE_ANSWERED, { covered: "1" })] : []),
+    ...named(signal, data?.signals).map((signal) => option(signalName(signal), { signal })),
+    ...named(tag, data?.tags).map((tag) => option(`#${tag}`, { tag })),
+  ];
   return (
-    <section class="side" aria-label="Queue">
+    <section class="side" aria-label="Questions to review">
       <div class="filters">
-        <Field id="search" label="Search turns" value={filter.text} onChange={(text) => narrow({ text })} />
-        {choice("Signal", "signal", data?.signals)}
-        {choice("Tag", "tag", data?.tags)}
+        <Field id="search" label="Search" value={filter.text} onChange={(text) => narrow({ text })} />
+        <Field
+          label="Show"
+          choices={choices}
+          value={JSON.stringify({ signal, tag, covered })}
+          onChange={(only) => narrow(JSON.parse(only))}
+        />
         <p class="muted">{data && summaryOf(data)}</p>
-        {Boolean(data?.covered || filter.covered) && (
-          <label class="tick muted">
-            <input
-              type="checkbox"
-              checked={Boolean(filter.covered)}
-              onChange={() => narrow({ covered: filter.covered ? "" : "1" })}
-            />
-            Only turns that find a newer memory ({data?.covered.toLocaleString("en")})
-          </label>
-        )}
         <Problem text={error} />
       </div>
       <ul class="turns">
@@ -92,16 +94,17 @@ function Line({ group }: { group: GroupLine }): JSX.Element {
       </span>
       <span class="row">
         {group.isDespiteMemory ? (
-          <span class="chip signal">complaint despite a memory</span>
+          <span class="chip signal">Thumbs-down despite a correction</span>
         ) : (
           <Signals signals={first.signals} />
         )}
         {ids.length > 1 ? (
-          <span class="chip accent">{ids.length} turns</span>
+          <span class="chip accent">{ids.length} questions</span>
         ) : (
-          first.count > 1 && <span class="chip accent">asked {first.count} times</span>
+          first.count > 1 && <span class="chip accent">Asked {first.count} times</span>
         )}
-        {group.isCovered && <span class="chip good">newer memory</span>}
+        {group.isCovered && <span class="chip good">{MAY_BE_ANSWERED}</span>}
+        {ids.some(hasDraft) && <span class="chip">Your draft</span>}
         {takenBy ? <span class="chip">{takenBy} has it open</span> : <Labels tags={first.tags} />}
       </span>
     </>

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Offers, TurnLine } from "../../review-types.js";
+import type { Offers, ShownTurn } from "../../review-types.js";
 import { api, groupsPath } from "../api.js";
 import { focus, submitting, toggled } from "../forms.js";
 import { holdTyping, releaseTyping } from "../keys.js";
@@ -60,14 +60,15 @@ export function OffersView({ first, queue, changes }: Props): JSX.Element {
     if (!queue.stage.isReady()) return;
     holdTyping();
     if (chosen.length === 0) return queue.moveOn();
-    const verdict = verdictOn(changes, "attach", chosen, { memory, body: { memory_id: memory.id } });
+    const passed = idsOf(turns.slice(0, progress.read)).filter((id) => !ticked.includes(id));
+    const verdict = verdictOn(changes, "attach", chosen, { memory, body: { memory_id: memory.id, passed } });
     if (!(await queue.decide(verdict))) await rankAgain(ticked, 0);
   }
 
   const form = submitting(attach);
   const onKeyDown: typeof form.onKeyDown = (event) => {
     form.onKeyDown?.(event);
-    if (event.key === "Escape" && !queue.stage.isLeaving) queue.moveOn();
+    if (event.key === "Escape" && !queue.stage.isLeaving && chosen.length === 0) queue.moveOn();
     moveAmongTicks(event);
   };
   return (
@@ -89,10 +90,10 @@ export function OffersView({ first, queue, changes }: Props): JSX.Element {
           <Fact memory={memory} />
         </ul>
         <p class="muted">
-          Tick those that it answers, and the rest are ranked again.{" "}
+          Tick the questions that it answers. They leave the list, and find it from then on.{" "}
           <span class="wide">Use ↓, ↑ and Space.</span>
         </p>
-        <ul ref={list} class="ticks" aria-label="Offered turns">
+        <ul ref={list} class="ticks" aria-label="Questions that it may answer">
           {turns.map((turn, place) => (
             <TurnTick
               key={turn.turn_id}
@@ -110,21 +111,20 @@ export function OffersView({ first, queue, changes }: Props): JSX.Element {
             aria-disabled={isExhausted}
             onClick={() => rankAgain(ticked, turns.length)}
           >
-            {isExhausted ? "No other turn is close" : "Show more"}
+            {isExhausted ? "No other question is close" : "Show more"}
           </button>
         </p>
       </div>
-      <div class="row actions">
-        <button type="submit" class="primary">
-          {chosen.length > 0 ? `Attach ${counted(chosen.length, "turn")}` : "None of these"}{" "}
-          <Key name="Ctrl+Enter" />
-        </button>
-        <button type="button" onClick={queue.moveOn}>
-          Skip <Key name="Esc" />
-        </button>
+      <div class="actions">
+        <p class="row">
+          <button type="submit" class="primary" aria-disabled={!queue.stage.isReady()}>
+            {chosen.length > 0 ? `Use it for ${counted(chosen.length, "question")}` : "Go on without these"}{" "}
+            <Key name="Ctrl+Enter" />
+          </button>
+        </p>
       </div>
     </form>
   );
 }
 
-const idsOf = (turns: TurnLine[]): string[] => turns.map(({ turn_id }) => turn_id);
+const idsOf = (turns: ShownTurn[]): string[] => turns.map(({ turn_id }) => turn_id);

@@ -4,6 +4,7 @@ import { useKeys } from "../keys.js";
 import { counted, Problem } from "../parts.js";
 import type { Changes } from "../use-changes.js";
 import { GroupListView } from "./group-list.js";
+import { KeepDraft } from "./keep-draft.js";
 import { OffersView } from "./offers.js";
 import { TurnDetail } from "./turn-detail.js";
 import { useQueue } from "./use-queue.js";
@@ -22,7 +23,7 @@ export function QueueView({ changes }: { changes: Changes }): JSX.Element {
   return (
     <main class={showsList ? "split queue shows-list" : "split queue"}>
       <button type="button" class="switch" aria-expanded={showsList} onClick={() => setShowsList(!showsList)}>
-        {showsList ? "Back to the turn" : `List and filters: ${counted(data?.total ?? 0, "turn")}`}
+        {showsList ? "Back to the question" : `Show the list: ${counted(data?.total ?? 0, "question")}`}
       </button>
       <GroupListView queue={queue} error={error} onChoose={() => setShowsList(false)} />
       {offers ? (
@@ -31,9 +32,10 @@ export function QueueView({ changes }: { changes: Changes }): JSX.Element {
         <TurnDetail key={first.turn_id} turn={first} group={group} queue={queue} changes={changes} />
       ) : (
         <p class="pane muted">
-          {data?.total === 0 ? "No turn matches these filters." : (error ?? "Loading…")}
+          {data?.total === 0 ? "No question matches these filters." : (error ?? "Loading…")}
         </p>
       )}
+      <KeepDraft />
     </main>
   );
 }
@@ -44,14 +46,18 @@ function EmptyQueue({ error }: { error: string | undefined }): JSX.Element {
     <main class="card narrow">
       <h2>Nothing to review</h2>
       <Problem text={error} />
-      <p>
-        Turns appear here as your application logs them. Give it the <code>AGENTLOOP_BASE_URL</code> and{" "}
-        <code>AGENTLOOP_API_KEY</code> for this server, or send a first turn yourself:
-      </p>
-      <pre>{`curl ${base}/v1/turns \\
+      <p>Questions appear here as your assistant answers them.</p>
+      <details>
+        <summary>For developers: connect an application</summary>
+        <p>
+          Give it the <code>AGENTLOOP_BASE_URL</code> and <code>AGENTLOOP_API_KEY</code> for this server, or
+          send a first question yourself:
+        </p>
+        <pre>{`curl ${base}/v1/turns \\
   -H "Authorization: Bearer $AGENTLOOP_API_KEY" \\
   -H "Content-Type: application/json" \\
   -d '{"question": "When do you open?", "agent_response": "At 8."}'`}</pre>
+      </details>
     </main>
   );
 }

@@ -1,28 +1,30 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Suggestion, Suggestions } from "../../review-types.js";
+import { answersOf, isComplaint } from "../../../local/store/read-turn.js";
+import type { ShownTurn, Suggestion, Suggestions } from "../../review-types.js";
 import { useKeys } from "../keys.js";
 import { counted, Fact, Key } from "../parts.js";
 
 interface Props {
+  turn: ShownTurn;
   suggestions?: Suggestions;
+  isWriting: boolean;
+  /** Names the questions that a verdict would close, such as "3 questions". */
+  scopeOf(memory?: Suggestion): string;
   /** The id of the memory whose fact is being replaced, or empty. */
   replaces: string;
   onAttach(memory: Suggestion): void;
   /** Without a memory, the replacing is called off. */
   onReplace(memory?: Suggestion): void;
-  onNoneFits(): void;
+  onUnrelated(): void;
 }
 
 /** The memories that were in the prompt and those that may fit, each once. The keys act on the outlined one. */
-export function SuggestedMemories({
-  suggestions,
-  replaces,
-  onAttach,
-  onReplace,
-  onNoneFits,
-}: Props): JSX.Element {
-  const { memories = [], injected } = suggestions ?? {};
+export function SuggestedMemories(props: Props): JSX.Element {
+  const { turn, suggestions, isWriting, scopeOf, replaces, onAttach, onReplace, onUnrelated } = props;
+  const { memories = [], injected = 0 } = suggestions ?? {};
+  // A mark keeps away only what the question draws.
+  const canMark = memories.some(({ inPrompt, isDrawn }) => inPrompt || isDrawn);
   const [chosenId, setChosenId] = useState("");
   const chosen = memories.find(({ id }) => id === (replaces || chosenId)) ?? memories[0];
   const section = useRef<HTMLElement>(null);
@@ -42,66 +44,57 @@ export function SuggestedMemories({
   useKeys({
     f: ifInSight(onAttach),
     r: ifInSight(onReplace),
-    x: ifInSight(onNoneFits),
+    x: ifInSight(() => canMark && onUnrelated()),
     m: () => chosen && setChosenId(memories[(memories.indexOf(chosen) + 1) % memories.length]?.id ?? ""),
   });
 
-  const card = (memory: Suggestion): JSX.Element => (
-    <Fact key={memory.id} memory={memory} isChosen={memory === chosen}>
-      <Standing memory={memory} isReplaced={replaces ? memory.id === replaces : memory.isReplaced} />
-      <button type="button" onClick={() => onAttach(memory)}>
-        Attach {memory === chosen && <Key name="f" />}
-      </button>
-      {memory.id === replaces ? (
-        <button type="button" onClick={() => onReplace()}>
-          Keep its fact
-        </button>
-      ) : (
-        <button type="button" onClick={() => onReplace(memory)}>
-          Replace {memory === chosen && <Key name="r" />}
-        </button>
-      )}
-    </Fact>
-  );
-  const inPrompt = memories.filter((memory) => memory.inPrompt);
-  // In the server's order, in which those of the prompt stand together.
-  const start = Math.max(
-    0,
-    memories.findIndex((memory) => memory.inPrompt),
-  );
-  const [above, below] = [memories.slice(0, start), memories.slice(start + inPrompt.length)];
+  const wasInPrompt = memories.filter(({ inPrompt }) => inPrompt).length;
   return (
-    <section ref={section} class="stack" aria-label="Similar memories">
-      <div class="row">
-        <h3 class="grow">Memories{suggestions && remarkOn(injected, inPrompt.length)}</h3>
-        {chosen && (
-          <button type="button" class="link" onClick={onNoneFits}>
-            None of these fits <Key name="x" />
+    <section ref={section} class="stack" aria-label="Existing corrections">
+      {chosen && <h3>Existing corrections that may fit</h3>}
+      {injected > wasInPrompt && (
+        <p class="muted">
+          The assistant was given {counted(injected - wasInPrompt, "correction")}, deleted since.
+        </p>
+      )}
+      <ul>
+        {memories.map((memory) => (
+          <Fact key={memory.id} memory={memory} isChosen={memory === chosen} remark={remarkOn(memory, turn)}>
+            <div class="row">
+              <button type="button" onClick={() => onAttach(memory)}>
+                Use it for {scopeOf(memory)} {memory === chosen && <Key name="f" />}
+              </button>
+              <button type="button" onClick={() => onReplace(memory.id === replaces ? undefined : memory)}>
+                {memory.id === replaces ? "Leave it as it is" : "Rewrite it"}{" "}
+                {memory === chosen && !replaces && <Key name="r" />}
+              </button>
+              {(replaces ? memory.id === replaces : isWriting && memory.isReplaced) && (
+                <span class="chip signal">Saving replaces this</span>
+              )}
+            </div>
+          </Fact>
+        ))}
+      </ul>
+      {canMark && !isWriting && (
+        <p>
+          <button type="button" class="link" onClick={onUnrelated}>
+            Unrelated: close {scopeOf()}, and stop using{" "}
+            {memories.length > 1 ? "these corrections" : "this correction"} there <Key name="x" />
           </button>
-        )}
-      </div>
-      {above.length > 0 && <ul>{above.map(card)}</ul>}
-      {inPrompt.length > 0 && <ul aria-label="Memories in the prompt">{inPrompt.map(card)}</ul>}
-      {below.length > 0 && <ul>{below.map(card)}</ul>}
+        </p>
+      )}
     </section>
   );
 }
 
-function remarkOn(injected: number | undefined, stillStored: number): string {
-  if (injected === undefined) return ": the application did not say which were in the prompt";
-  if (injected === 0) return ": none was in the prompt";
-  return injected > stillStored ? `: the prompt had ${counted(injected - stillStored, "deleted one")}` : "";
-}
-
-function Standing({ memory, isReplaced }: { memory: Suggestion; isReplaced: boolean }): JSX.Element {
-  const { inPrompt, hasChanged, score } = memory;
-  return (
-    <>
-      {isReplaced && <span class="chip signal">saving replaces this</span>}
-      {inPrompt && (
-        <span class="chip accent">{hasChanged ? "in the prompt, changed since" : "in the prompt"}</span>
-      )}
-      {score !== undefined && <span>score {score.toFixed(2)}</span>}
-    </>
+/** A correction that the assistant already had is no cure as it stands, and the reviewer must not take it for one. */
+function remarkOn({ id, inPrompt, hasChanged }: Suggestion, turn: ShownTurn): JSX.Element | undefined {
+  if (!inPrompt) return undefined;
+  if (hasChanged) return <p class="remark muted">The assistant was given an earlier version of this.</p>;
+  const hasFailed = answersOf(turn).some((answer) => isComplaint(answer) && answer.memory_ids?.includes(id));
+  return hasFailed ? (
+    <p class="remark problem">The assistant was given this, and the answer went wrong all the same.</p>
+  ) : (
+    <p class="remark muted">The assistant was given this. If the answer is wrong, this did not prevent it.</p>
   );
 }

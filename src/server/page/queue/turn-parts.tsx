@@ -3,21 +3,22 @@ import type { JSX } from "preact";
 import type { ShownTurn } from "../../review-types.js";
 import { Labels, Time } from "../parts.js";
 import { Signals } from "./answers.js";
+import type { Status } from "./use-queue.js";
 
 const LONG_QUESTION = 200;
 
-export type Status = ShownTurn["status"] | "gone";
-
 export function LeftTheList({ status, onNext }: { status: Status; onNext(): void }): JSX.Element {
-  const verdict = status === "unrelated" ? "marked it unrelated" : `${status} it`;
   return (
-    <p class="row problem" role="alert">
-      This turn has left the list:{" "}
-      {status === "gone" ? "it is no longer stored" : `another reviewer ${verdict}`}.
+    <>
       <button type="button" onClick={onNext}>
-        Next turn
+        Next question
       </button>
-    </p>
+      <p class="problem" role="alert">
+        {status === "gone"
+          ? "This question is no longer stored."
+          : "A colleague has just closed this question."}
+      </p>
+    </>
   );
 }
 
@@ -26,8 +27,7 @@ export function Heading({ turn }: { turn: ShownTurn }): JSX.Element {
     <>
       <div class="row muted">
         <Signals signals={turn.signals} />
-        {turn.count > 1 && <span class="chip accent">asked {turn.count} times</span>}
-        {turn.isCovered && <span class="chip good">finds a newer memory</span>}
+        {turn.count > 1 && <span class="chip accent">Asked {turn.count} times</span>}
         <Labels tags={turn.tags} user_id={turn.user_id} />
         <Time iso={turn.updated_at} />
       </div>
@@ -43,11 +43,17 @@ export function Heading({ turn }: { turn: ShownTurn }): JSX.Element {
   );
 }
 
-export function Metadata({ turn: { turn_id, session_id, metadata } }: { turn: ShownTurn }): JSX.Element {
+export function Metadata({
+  turn: { turn_id, session_id, signals, metadata },
+}: {
+  turn: ShownTurn;
+}): JSX.Element {
+  // These stand beside the answer.
+  const { comment: _, documents: __, tool_calls: ___, ...rest } = metadata;
   return (
     <details>
-      <summary>Session and metadata</summary>
-      <pre>{JSON.stringify({ turn_id, session_id, metadata }, null, 2)}</pre>
+      <summary>Details for developers</summary>
+      <pre>{JSON.stringify({ turn_id, session_id, signals, metadata: rest }, null, 2)}</pre>
     </details>
   );
 }

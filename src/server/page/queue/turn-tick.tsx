@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import type { TurnLine } from "../../review-types.js";
-import { previewOf } from "./answers.js";
+import { answersOf } from "../../../local/store/read-turn.js";
+import type { GroupTurn, ShownTurn } from "../../review-types.js";
+import { useOnSeen } from "../hooks.js";
+import { Comments, previewOf, Signals } from "./answers.js";
+import { hasDraft } from "./use-draft.js";
 
-const MAX_SHOWN = 300;
 const ARROWS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
 
 /** The arrow keys move the focus through the ticks inside the element that listens. */
@@ -12,36 +14,46 @@ export function moveAmongTicks(event: JSX.TargetedKeyboardEvent<HTMLElement>): v
   if (!by) return;
   event.preventDefault();
   const boxes = [...event.currentTarget.querySelectorAll<HTMLElement>("input:enabled")];
-  boxes[boxes.indexOf(event.target as HTMLElement) + by]?.focus();
+  const next = boxes[boxes.indexOf(event.target as HTMLElement) + by];
+  next?.focus({ preventScroll: true });
+  next?.closest("li")?.scrollIntoView({ block: "nearest" });
 }
 
 interface Props {
-  turn: TurnLine;
+  turn: ShownTurn & Partial<GroupTurn>;
   isTicked: boolean;
   disabled?: boolean;
-  /** For a verdict that may be about the answer. */
-  showsAnswer?: boolean;
   onChange(): void;
+  onSeen?(): void;
 }
 
-/** A turn that a verdict may take along. */
-export function TurnTick({ turn, isTicked, disabled, showsAnswer, onChange }: Props): JSX.Element {
-  const { question, follows, count, signals } = turn;
-  const answer = useMemo(() => previewOf(turn.agent_response), [turn.agent_response]);
+/** A turn that a verdict may take along, with every answer and complaint that would go with it. */
+export function TurnTick({ turn, isTicked, disabled, onChange, onSeen }: Props): JSX.Element {
+  const { turn_id, question, follows, count, version } = turn;
+  const row = useOnSeen<HTMLLIElement>(version, onSeen);
+  const answers = useMemo(
+    () => answersOf(turn).map((answer) => ({ answer, preview: previewOf(answer.agent_response) })),
+    [version],
+  );
   return (
-    <li>
+    <li ref={row}>
       <label class="tick">
         <input type="checkbox" checked={isTicked} disabled={disabled} onChange={onChange} />
         <span class="text" dir="auto" title={follows.join("\n")}>
-          {question.length > MAX_SHOWN ? `${question.slice(0, MAX_SHOWN)}…` : question}
+          {question}
           {count > 1 && <span class="muted"> ×{count}</span>}{" "}
-          {signals.thumbs_down && <span class="chip signal">thumbs_down</span>}
+          {hasDraft(turn_id) && <span class="chip">Your draft</span>}
         </span>
-        {showsAnswer && (
-          <span class="clipped muted" dir="auto" title={answer}>
-            {answer}
+        {answers.map(({ answer, preview }, place) => (
+          <span key={answer.agent_response} class="under">
+            <span class="clipped muted" dir="auto" title={preview}>
+              <Signals signals={{ thumbs_down: answer.signals.thumbs_down ?? false }} />{" "}
+              {turn.hasSameAnswer ? "The same answer" : preview}
+            </span>
+            <Comments turn={turn} place={place} />
           </span>
-        )}
+        ))}
+        <Comments turn={turn} />
       </label>
     </li>
   );

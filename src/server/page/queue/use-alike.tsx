@@ -1,61 +1,67 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import type { ShownTurn } from "../../review-types.js";
-import { toggled } from "../forms.js";
+import type { GroupTurn } from "../../review-types.js";
+import { readStored, useStored } from "../hooks.js";
 import { useKeys } from "../keys.js";
-import { counted, Key } from "../parts.js";
+import { counted } from "../parts.js";
 import { moveAmongTicks, TurnTick } from "./turn-tick.js";
+import { hasDraft } from "./use-draft.js";
 
-const SHOWN_AT_FIRST = 3;
+interface Alike {
+  ticked: GroupTurn[];
+  /** Those of `ticked` that the reviewer ticked. */
+  chosen: GroupTurn[];
+  /** Seen, and left unticked. */
+  passed: GroupTurn[];
+  view: JSX.Element | null;
+}
+
+export const hasTicks = (turnId: string): boolean => Object.keys(readStored(`ticks-${turnId}`)).length > 0;
 
 /**
- * The open turn's companions, and those of them that a verdict takes along. One that is not on show never is.
- * With `onlyUser`, other users' turns are left out.
+ * The open turn's companions. One that is very likely the same question is ticked as it comes on screen, and no
+ * sooner. With `onlyUser`, other users' turns cannot be ticked.
  */
-export function useAlike(
-  turns: ShownTurn[],
-  onlyUser?: string,
-): { ticked: ShownTurn[]; view: JSX.Element | null } {
-  const [unticked, setUnticked] = useState<string[]>([]);
-  const [showsAll, setShowsAll] = useState(false);
-  const shown = showsAll ? turns : turns.slice(0, SHOWN_AT_FIRST);
-  const isAllowed = ({ user_id }: ShownTurn): boolean => !onlyUser || user_id === onlyUser;
-  const ticked = shown.filter((turn) => isAllowed(turn) && !unticked.includes(turn.turn_id));
-  const toggleAll = (): void => setUnticked(ticked.length > 0 ? turns.map(({ turn_id }) => turn_id) : []);
-  const list = useRef<HTMLUListElement>(null);
-  function goThrough(): void {
-    setShowsAll(true);
-    list.current?.querySelector<HTMLElement>("input:enabled")?.focus();
-  }
-  useKeys({ g: toggleAll, o: goThrough });
-  if (turns.length === 0) return { ticked, view: null };
+export function useAlike(first: GroupTurn, turns: GroupTurn[], onlyUser?: string): Alike {
+  // A tick holds the version that was ticked, so it lapses when another answer or a complaint joins the turn.
+  const [ticks, setTicks] = useStored<Record<string, string | false>>(`ticks-${first.turn_id}`, {});
+  const [seenVersions, setSeenVersions] = useState<Record<string, string>>({});
+  const allowed = turns.filter(({ user_id }) => !onlyUser || user_id === onlyUser);
+  const seen = allowed.filter(({ turn_id, version }) => seenVersions[turn_id] === version);
+  const chosen = allowed.filter(({ turn_id, version }) => ticks[turn_id] === version);
+  const isPreTicked = (turn: GroupTurn): boolean =>
+    turn.isSame && seen.includes(turn) && !(turn.turn_id in ticks) && !hasDraft(turn.turn_id);
+  const ticked = allowed.filter((turn) => chosen.includes(turn) || isPreTicked(turn));
 
-  const view = (
-    <section class="stack" aria-label="Alike turns">
-      <div class="row">
-        <h3 class="grow">{counted(turns.length, "alike turn")}: ticked ones share the verdict</h3>
-        {shown.length < turns.length && (
-          <button type="button" class="link" onClick={goThrough}>
-            Show {turns.length - shown.length} more <Key name="o" />
+  const tick = (some: GroupTurn[], isOn: boolean): void =>
+    setTicks(Object.fromEntries(some.map(({ turn_id, version }) => [turn_id, isOn && version])));
+  const toggleAll = (): void => (ticked.length > 0 ? tick(turns, false) : tick(seen, true));
+  const list = useRef<HTMLUListElement>(null);
+  useKeys({ g: toggleAll, o: () => list.current?.querySelector<HTMLElement>("input:enabled")?.focus() });
+
+  const view =
+    turns.length === 0 ? null : (
+      <section class="stack alike" aria-label="Similar questions">
+        <div class="row">
+          <h3 class="grow">{counted(turns.length, "similar question")}</h3>
+          <button type="button" class="link" onClick={toggleAll}>
+            {ticked.length > 0 ? "Untick all" : seen.length < allowed.length ? "Tick all so far" : "Tick all"}
           </button>
-        )}
-        <button type="button" class="link" onClick={toggleAll}>
-          {ticked.length > 0 ? "Untick all" : "Tick all"} <Key name="g" />
-        </button>
-      </div>
-      <ul ref={list} class="ticks" onKeyDown={moveAmongTicks}>
-        {shown.map((turn) => (
-          <TurnTick
-            key={turn.turn_id}
-            turn={turn}
-            isTicked={ticked.includes(turn)}
-            disabled={!isAllowed(turn)}
-            showsAnswer
-            onChange={() => setUnticked(toggled(unticked, turn.turn_id))}
-          />
-        ))}
-      </ul>
-    </section>
-  );
-  return { ticked, view };
+        </div>
+        <p class="muted">Ticked ones get the same correction.</p>
+        <ul ref={list} class="ticks" onKeyDown={moveAmongTicks}>
+          {turns.map((turn) => (
+            <TurnTick
+              key={turn.turn_id}
+              turn={turn}
+              isTicked={ticked.includes(turn)}
+              disabled={!allowed.includes(turn)}
+              onChange={() => tick([turn], !ticked.includes(turn))}
+              onSeen={() => setSeenVersions((last) => ({ ...last, [turn.turn_id]: turn.version }))}
+            />
+          ))}
+        </ul>
+      </section>
+    );
+  return { ticked, chosen, passed: seen.filter((turn) => !ticked.includes(turn)), view };
 }

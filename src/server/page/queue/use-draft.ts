@@ -1,6 +1,6 @@
-import { useState } from "preact/hooks";
 import type { ShownTurn } from "../../review-types.js";
 import { splitTags } from "../forms.js";
+import { readStored, useStored } from "../hooks.js";
 
 export interface Draft {
   correction: string;
@@ -20,23 +20,20 @@ export const tagsOf = (draft: Draft): string[] => [...draft.tags, ...splitTags(d
 
 export type EditDraft = (change: Partial<Draft>) => void;
 
-/** Drafts outlive a look at another turn, a reload, and a save that is undone. */
-export function useDraft({ turn_id, question }: ShownTurn): [Draft, EditDraft] {
-  const name = `agentloop-correction-${turn_id}`;
-  const [draft, setDraft] = useState<Draft>(() => ({
+export const hasDraft = (turnId: string): boolean =>
+  Boolean(readStored<Draft>(`correction-${turnId}`).correction?.trim());
+
+/** A draft stays after its turn is resolved, so that an undo brings it back. */
+export function useDraft({ turn_id, question, tags }: ShownTurn): [Draft, EditDraft] {
+  return useStored<Draft>(`correction-${turn_id}`, {
     correction: "",
     applies_to: question,
     user_id: "",
-    tags: [],
+    // Tags may name a tenant, whose searches would miss a correction without them.
+    tags,
     typedTags: "",
     rating: "incorrect",
     root_cause: "",
     replaces: "",
-    ...JSON.parse(sessionStorage.getItem(name) ?? "{}"),
-  }));
-  const edit: EditDraft = (change) => {
-    setDraft({ ...draft, ...change });
-    sessionStorage.setItem(name, JSON.stringify({ ...draft, ...change }));
-  };
-  return [draft, edit];
+  });
 }

@@ -1,10 +1,13 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import type { Change, GroupLine, Offers, OpenGroup } from "../../review-types.js";
+import type { Change, GroupLine, Offers, OpenGroup, ShownTurn } from "../../review-types.js";
 import { api, groupsPath } from "../api.js";
 import { releaseTyping } from "../keys.js";
 import { offsetOf, PAGE_SIZE, pageAt } from "../parts.js";
 import { usePlace } from "../place.js";
 import type { Changes } from "../use-changes.js";
+import { mindingDraft } from "./keep-draft.js";
+import { hasTicks } from "./use-alike.js";
+import { hasDraft } from "./use-draft.js";
 import { type Filter, type GroupList, useGroupList } from "./use-group-list.js";
 import { type Scene, type Stage, useStage } from "./use-stage.js";
 
@@ -15,10 +18,14 @@ export interface Verdict {
   isCorrection?: boolean;
 }
 
+export type Status = ShownTurn["status"] | "gone";
+
 export interface Queue {
   filter: Filter;
   list: GroupList;
   stage: Stage;
+  /** What has become of the open turn. */
+  status: Status;
   /** The open group's line, if it is on this page. */
   current?: GroupLine;
   narrow(change: Partial<Filter>): void;
@@ -56,7 +63,7 @@ export function useQueue(changes: Changes): Queue {
   if (current) latest.index = list.groups.indexOf(current);
   const wish = useRef<Wish | undefined>({ since: 0, turnId: turn });
 
-  async function open(groups: string[][], isWanted: () => boolean, again?: true): Promise<Scene> {
+  async function open(groups: string[][], isWanted: () => boolean, again?: boolean): Promise<Scene> {
     const group = await api<OpenGroup>("POST", groupsPath("/open"), { groups, again });
     const [first] = group.turns;
     if (isWanted()) go({ turn: first?.turn_id ?? "" });
@@ -65,7 +72,7 @@ export function useQueue(changes: Changes): Queue {
 
   /** The server takes the first that is still pending and that no colleague has open. */
   function candidates(without: string[] = []): string[][] {
-    const all = latest.list.groups.map(({ ids }) => ids.filter((id) => !without.includes(id)));
+    const all = latest.list.groups.map(({ ids }) => begunFirst(ids.filter((id) => !without.includes(id))));
     return [...all.slice(latest.index), ...all.slice(0, latest.index).reverse()];
   }
 
@@ -76,7 +83,8 @@ export function useQueue(changes: Changes): Queue {
     wish.current = { since: 0, isLast };
   }
 
-  function choose({ ids }: GroupLine): void {
+  function choose(group: GroupLine): void {
+    const ids = begunFirst(group.ids);
     wish.current = undefined;
     go({ turn: ids[0] });
     stage.show((isWanted) => open([ids], isWanted));
@@ -103,10 +111,13 @@ export function useQueue(changes: Changes): Queue {
       else releaseTyping();
       if (!isWanted()) return {};
       if (!change) return offers ? { offers } : open([ids], isWanted, true).catch(() => ({ group }));
+      go({ turn: "" });
       const offered = isCorrection ? await offersFor(change.memory_id) : undefined;
       if (offered?.turns.length) return { offers: offered };
       const unticked = ids.filter((id) => !turnIds.includes(id));
-      return open([unticked, ...candidates(turnIds)], isWanted).catch(() => ({}));
+      // Once a subject has its correction, another subject is worth more than the rest of this one.
+      const next = change.memory_id ? [...candidates(ids), unticked] : [unticked, ...candidates(turnIds)];
+      return open(next, isWanted).catch(() => ({}));
     }, "after a verdict");
     return change !== undefined;
   }
@@ -115,7 +126,9 @@ export function useQueue(changes: Changes): Queue {
     if (isLast) latest.index = list.groups.length - 1;
     const alike = list.groups.find(({ ids }) => turnId && ids.includes(turnId))?.ids ?? [];
     const wished = turnId ? [turnId, ...alike.filter((id) => id !== turnId)] : [];
-    stage.show((isWanted) => open([wished, ...candidates()], isWanted));
+    // A draft comes back even if a colleague has resolved its turn meanwhile.
+    const again = Boolean(turnId && hasDraft(turnId));
+    stage.show((isWanted) => open([wished, ...candidates()], isWanted, again));
   }
 
   const seenUndo = useRef(changes.reopened);
@@ -142,8 +155,32 @@ export function useQueue(changes: Changes): Queue {
   });
 
   const moveOn = (): unknown => stage.show((isWanted) => open(candidates(), isWanted), "after a verdict");
-  return { filter, list, stage, current, narrow, choose, step, decide, moveOn };
+  const status = statusOf(list, stage);
+  // A pending turn keeps its draft for the next visit. One that a colleague has resolved gets no next visit.
+  const leaving =
+    <Given>(act: (given: Given) => unknown) =>
+    (given: Given): unknown =>
+      status === "pending" ? act(given) : mindingDraft(turn, () => act(given));
+  const moves = {
+    narrow: leaving(narrow),
+    choose: leaving(choose),
+    step: leaving(step),
+    moveOn: leaving<void>(moveOn),
+  };
+  return { filter, list, stage, status, current, decide, ...moves };
 }
+
+/** The list's polls tell what a colleague has done since the turn was opened. */
+function statusOf({ data }: GroupList, { group, shownAt, isLeaving }: Stage): Status {
+  const { turn_id, status = "pending" } = group?.turns[0] ?? {};
+  const isNews = data && data.openId === turn_id && data.askedAt > shownAt && !isLeaving;
+  return isNews ? (data.openStatus ?? "gone") : status;
+}
+
+/** A draft and its ticks are kept under the turn that was first then, and show only when it is first again. */
+const begunFirst = (ids: string[]): string[] => [
+  ...new Set([...ids.filter(hasDraft), ...ids.filter(hasTicks), ...ids]),
+];
 
 /** The correction is stored whatever becomes of this. */
 function offersFor(memory_id: string | undefined): Promise<Offers | undefined> {

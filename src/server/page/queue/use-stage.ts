@@ -3,7 +3,7 @@ import type { Offers, OpenGroup } from "../../review-types.js";
 import { releaseTyping } from "../keys.js";
 
 /** What follows a verdict takes no verdict for this long. Nobody reads a turn faster, so it would be a slip. */
-const SETTLE_MS = 300;
+const SETTLE_MS = 800;
 
 export interface Scene {
   group?: OpenGroup;

@@ -2,15 +2,16 @@
 import type { Suggestion, TurnLine } from "../../review-types.js";
 import { groupsPath } from "../api.js";
 import type { Changes } from "../use-changes.js";
+import { ACTIONS } from "../words.js";
 import { type Draft, tagsOf } from "./use-draft.js";
 import type { Verdict } from "./use-queue.js";
 
 const DONE = {
-  correct: "Corrected",
-  attach: "Attached",
-  unrelated: "Marked unrelated",
-  approve: "Approved",
-  dismiss: "Dismissed",
+  correct: ACTIONS.corrected,
+  attach: ACTIONS.attached,
+  unrelated: ACTIONS.unrelated,
+  approve: ACTIONS.approved,
+  dismiss: ACTIONS.dismissed,
 };
 
 interface Details {
@@ -28,7 +29,7 @@ export function verdictOn(
   const turnIds = turns.map(({ turn_id }) => turn_id);
   const seen = Object.fromEntries(turns.map(({ turn_id, version }) => [turn_id, version]));
   if (memory) seen[memory.id] = memory.updated_at;
-  const done = `${DONE[name]}${turns.length > 1 ? ` ${turns.length} turns` : ""}: ${turns[0]?.question.slice(0, 60)}`;
+  const done = `${DONE[name]}${turns.length > 1 ? `, ${turns.length} questions` : ""}: ${turns[0]?.question.slice(0, 60)}`;
   return {
     turnIds,
     isCorrection: name === "correct",
@@ -54,10 +55,15 @@ export function withoutTurn(changes: Changes, turn: TurnLine, draft: Draft, repl
   const added = { question, correction: fact, tags: tagsOf(draft), user_id: draft.user_id || undefined };
   const send: Verdict["send"] = () =>
     replaced
-      ? changes.make("Memory saved.", "PATCH", `review/memories/${replaced.id}?seen=${replaced.updated_at}`, {
-          fact,
-          applies_to: question,
-        })
-      : changes.make("Memory added.", "POST", "review/memories", added);
+      ? changes.make(
+          "Correction saved.",
+          "PATCH",
+          `review/memories/${replaced.id}?seen=${replaced.updated_at}`,
+          {
+            fact,
+            applies_to: question,
+          },
+        )
+      : changes.make("Correction added.", "POST", "review/memories", added);
   return { turnIds: [turn.turn_id], isCorrection: true, send };
 }
