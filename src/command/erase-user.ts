@@ -16,10 +16,13 @@ export const eraseUserCommand: Command = {
 };
 
 async function eraseUser(database: string, user: string): Promise<void> {
-  const erased = await withEngine(existing(database), ({ review }) => review.eraseUser(user));
+  const { kept = [], ...erased } = await withEngine(existing(database), ({ review }) =>
+    review.eraseUser(user),
+  );
   if (Object.values(erased).every((count) => count === 0))
-    return console.log("Nothing is stored under this user's id.");
-  console.log(`Removed:
+    console.log("Nothing is stored under this user's id.");
+  else
+    console.log(`Removed:
   turns: ${erased.turns}
   their part of merged turns: ${erased.merged_turns}
   memories: ${erased.memories}
@@ -27,4 +30,9 @@ async function eraseUser(database: string, user: string): Promise<void> {
   wordings: ${erased.wordings}
   marks: ${erased.marks}
   entries of the history: ${erased.changes}`);
+  if (erased.merged_turns + kept.length === 0) return;
+  console.log("Kept:");
+  if (erased.merged_turns > 0) console.log("  the questions of the merged turns: others asked the same");
+  for (const { memory_id, field, reason } of kept)
+    console.log(`  ${memory_id ? `the ${field} of ${memory_id}` : "a mark"}: ${reason}`);
 }

@@ -143,7 +143,7 @@ export class LocalAgentLoop implements Loop {
     return this.#open().review.markUnrelated([turnId]);
   }
 
-  /** Takes a turn out of the queue as rightly answered. The same answer then stays out, unless a signal fires. */
+  /** Says that the turn's answer is right. It then stays out of the queue, but complaints about other answers stay in. */
   async approve(turnId: string): Promise<Change> {
     return this.#open().review.resolve([turnId], "approved");
   }

@@ -17,3 +17,14 @@ export function isShortenedFrom(text: string, original: string): boolean {
   const cut = text.indexOf(`${MARKER_START}${original.length} `);
   return cut !== -1 && original.startsWith(text.slice(0, cut));
 }
+
+/** The ends that `shorten` left of a text, and the length that it had. Undefined if it is whole. */
+export function endsOf(text: string): { head: string; tail: string; length: number } | undefined {
+  const gap = / \[… shortened from (\d+) characters …\] /.exec(text);
+  if (!gap) return undefined;
+  return {
+    head: text.slice(0, gap.index),
+    tail: text.slice(gap.index + gap[0].length),
+    length: Number(gap[1]),
+  };
+}

@@ -2,7 +2,7 @@
 import type { Turn } from "../../loop.js";
 import { shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { answerKey, newId, questionKey, voteKey } from "../store/keys.js";
+import { answerKey, digest, newId, questionKey, voteKey } from "../store/keys.js";
 import { answerIdOf, answerIn, commentOf, isComplaint } from "../store/read-turn.js";
 import type { Asking, StoredComment, TurnRecord } from "../store/records.js";
 
@@ -25,6 +25,7 @@ export function toRecords(turn: Turn, now: string): { asking: Asking; logged: Tu
     vote_key: voteKey(turn),
     ...answerIn({ ...turn, agent_response: shorten(turn.agent_response, MAX_ANSWER) }),
     ...withoutEmpty({ answer_id: answerIdOf(turn), comment: commentOf(turn) }),
+    ...(turn.agent_response.length > MAX_ANSWER && { answer_digest: digest(turn.agent_response) }),
     ...(typeof metadata.run_id === "string" && { run_id: metadata.run_id }),
     tags,
     created_at: now,

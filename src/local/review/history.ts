@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
+import { LIMITS } from "../../protocol/limits.js";
+import { shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { conflict, notFound, requireId } from "../store/errors.js";
 import { newId } from "../store/keys.js";
@@ -14,7 +16,7 @@ export function toChange(step: Step, reviewer?: string): ChangeRecord {
   return {
     change_id: newId("chg"),
     ...step,
-    ...withoutEmpty({ reviewer }),
+    ...withoutEmpty({ reviewer: reviewer && shorten(reviewer, LIMITS.id) }),
     created_at: new Date().toISOString(),
   };
 }

@@ -19,6 +19,7 @@ export function toMemory({ correction, tags = [], ...annotation }: Annotation): 
     id: newId("mem"),
     fact: correction,
     ...annotation,
+    ...(annotation.reviewer && { reviewer: shorten(annotation.reviewer, LIMITS.id) }),
     tags: [...new Set(tags)],
     source: newId("ann"),
     created_at: now,

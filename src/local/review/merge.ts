@@ -1,11 +1,11 @@
 // How two turns with the same question become one.
 import type { Signals } from "../../loop.js";
 import { limitSignals, limitTags } from "../../protocol/requests.js";
-import { isShortenedFrom, shorten } from "../../support/shorten.js";
+import { endsOf, isShortenedFrom, shorten } from "../../support/shorten.js";
 import { withoutEmpty } from "../../support/without-empty.js";
-import { answerKey } from "../store/keys.js";
+import { digest } from "../store/keys.js";
 import { answersOf, hadMemory, isComplaint } from "../store/read-turn.js";
-import type { Answer, TurnRecord } from "../store/records.js";
+import type { Answer, Asking, TurnRecord } from "../store/records.js";
 import { strengthOf } from "../store/turn-columns.js";
 
 const MAX_ANSWERS = 10;
@@ -65,16 +65,18 @@ export function mergeAnswers(answers: Answer[]): Answer[] {
 const weightOf = (answer: Answer): number => strengthOf(answer.signals) + (hadMemory(answer) ? 0.5 : 0);
 
 /** Either may have been shortened: by a feedback link, or for the list. */
-function isSameAnswer(first: string, second: string): boolean {
+export function isSameAnswer(first: string, second: string): boolean {
   return first === second || isShortenedFrom(first, second) || isShortenedFrom(second, first);
 }
 
-/** An asking keeps only the two ends of a long answer, and the list may have cut its middle too. */
-export function isAnswerOf(asking: Answer, { agent_response }: Pick<Answer, "agent_response">): boolean {
-  return (
-    isSameAnswer(asking.agent_response, agent_response) ||
-    answerKey(asking.agent_response) === answerKey(agent_response)
-  );
+/** An asking keeps only the two ends of a long answer, and the other copy may have lost its middle too. */
+export function isAnswerOf(asking: Asking, { agent_response }: Pick<Answer, "agent_response">): boolean {
+  const [own, other] = [endsOf(asking.agent_response), endsOf(agent_response)];
+  if (!other && asking.answer_digest) return asking.answer_digest === digest(agent_response);
+  if (isSameAnswer(asking.agent_response, agent_response)) return true;
+  if (!own || own.length !== other?.length) return false;
+  const [short, long] = own.head.length < other.head.length ? [own, other] : [other, own];
+  return long.head.startsWith(short.head) && long.tail.endsWith(short.tail);
 }
 
 /** A reviewer should see the answer that drew the complaint, or that was given in spite of a new correction. */

@@ -1,4 +1,5 @@
 // A vote may repeat an answer as a browser shows it: rendered from Markdown, or after what an agent said on the way.
+import { endsOf } from "../../support/shorten.js";
 import { fold } from "../../support/text/fold.js";
 
 /** What a renderer adds, drops or spells differently. Each is left out on both sides. */
@@ -8,7 +9,6 @@ const MARKUP = [
   /\]\([^()\s]*\)/g,
   /^[ \t>]*(?:\d+[.)] |```\w*)/gm,
 ];
-const GAP = /\[… shortened from \d+ characters …\]/;
 
 /** Fewer letters than this turn up in any text by chance, so they must be whole words at its end. */
 const TELLING = 20;
@@ -25,17 +25,18 @@ function plainWords(text: string): string {
   }`;
 }
 
-/** Gives a test of whether `shown` ends in, or at length holds, the words of a logged answer. */
+/** Gives a test of whether `shown` has the words of a logged answer. */
 export function isRenderingOf(shown: string): (answer: string) => boolean {
   const words = plainWords(shown);
   const letters = words.replaceAll(" ", "");
+  const holds = (part: string): boolean => letters.includes(part.replaceAll(" ", ""));
   return (answer) => {
-    // Of a shortened answer, the end is enough. Its cut may have fallen inside some markup.
-    const [whole = "", end] = answer.split(GAP);
-    const wanted = end === undefined ? plainWords(whole) : plainWords(end).slice(-300);
+    const ends = endsOf(answer);
+    // The cut may have fallen inside some markup, so only the outer half of each end counts.
+    if (ends) return holds(plainWords(ends.head).slice(0, 400)) && holds(plainWords(ends.tail).slice(-400));
+    const wanted = plainWords(answer);
     const wantedLetters = wanted.replaceAll(" ", "");
-    if (wantedLetters === "") return false;
-    if (wantedLetters.length >= TELLING) return letters.includes(wantedLetters);
-    return letters === wantedLetters || words.endsWith(wanted);
+    if (wantedLetters.length >= TELLING) return holds(wanted);
+    return wantedLetters !== "" && (letters === wantedLetters || words.endsWith(wanted));
   };
 }

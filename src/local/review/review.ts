@@ -10,7 +10,17 @@ import { type Erased, eraseUser } from "./erase/erase-user.js";
 import { toChange, toPublicChange, undoChange } from "./history.js";
 import { type ImportBatch, type ImportCounts, importRows } from "./import.js";
 import { correctionSchema, editSchema, erasureSchema } from "./inputs.js";
-import { annotate, attach, correct, edit, forget, markUnrelated, resolve, type Step } from "./steps.js";
+import {
+  annotate,
+  approve,
+  attach,
+  correct,
+  edit,
+  forget,
+  markUnrelated,
+  resolve,
+  type Step,
+} from "./steps.js";
 import { requirePending, type Turns } from "./turns.js";
 
 interface Surroundings {
@@ -82,7 +92,9 @@ export class Review {
     verdict: Extract<Verdict, "approved" | "dismissed">,
     acting: Acting = {},
   ): Promise<Change> {
-    return this.#judge(turnIds, acting, (tables, turns) => resolve(tables, turns, verdict));
+    return this.#judge(turnIds, acting, (tables, turns) =>
+      verdict === "approved" ? approve(tables, turns, acting) : resolve(tables, turns, verdict),
+    );
   }
 
   async updateMemory(id: string, given: MemoryEdit, acting: Acting = {}): Promise<Change> {

@@ -12,7 +12,9 @@ import { answersOf, followsOf } from "../store/read-turn.js";
 import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
+import { withLoggedAskers } from "./logged-askers.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
+import { requeueOtherComplaints } from "./turn-part.js";
 import { requireSeen, resolveTurns, type Turns } from "./turns.js";
 import { addWordings, saidBy, wordingOf } from "./wordings.js";
 
@@ -24,7 +26,8 @@ export async function annotate(tables: Tables, annotation: Annotation): Promise<
   const memory = toMemory(annotation);
   const words = saidBy(annotation.user_id, [memory.question, memory.agent_response]);
   const before = await holderOfScope(tables, memory);
-  return { action: "annotated", ...(await saveMemory(tables, before, succeeding(before, memory, words))) };
+  const after = await withLoggedAskers(tables, before, succeeding(before, memory, words));
+  return { action: "annotated", ...(await saveMemory(tables, before, after)) };
 }
 
 /** The first turn gives the memory its question, and the others become its wordings. */
@@ -51,7 +54,8 @@ export async function correct(
     saidBy(asked.user_id, [...followsOf(asked), asked.question, asked.agent_response]),
   );
   const before = replaced ?? (await holderOfScope(tables, memory));
-  const saved = await saveMemory(tables, before, addWordings(succeeding(before, memory, words), turns));
+  const after = await withLoggedAskers(tables, before, addWordings(succeeding(before, memory, words), turns));
+  const saved = await saveMemory(tables, before, after);
   return { ...(await resolve(tables, turns, "corrected")), ...saved };
 }
 
@@ -108,9 +112,17 @@ export async function resolve(tables: Tables, turns: Turns, verdict: Verdict): P
   return { action: verdict, turn_id, ...withoutEmpty({ more_turn_ids }) };
 }
 
+/** Whoever did not say what they saw approves the turn's own answer, and no complaint about another. */
+export async function approve(tables: Tables, turns: Turns, { seen = {} }: Acting): Promise<Step> {
+  const step = await resolve(tables, turns, "approved");
+  for (const { turn_id } of turns) if (!seen[turn_id]) await requeueOtherComplaints(tables, turn_id);
+  return step;
+}
+
 export async function edit(tables: Tables, id: string, changes: MemoryEdit, acting: Acting): Promise<Step> {
   const before = await requireSeenMemory(tables, id, acting);
-  return { action: "edited", ...(await saveMemory(tables, before, edited(before, changes))) };
+  const after = await withLoggedAskers(tables, before, edited(before, changes));
+  return { action: "edited", ...(await saveMemory(tables, before, after)) };
 }
 
 export async function forget(tables: Tables, id: string, acting: Acting): Promise<Step> {

@@ -33,7 +33,7 @@ export type Words = Array<[text: string, user: string | undefined]>;
 
 const askerKey = (text: string): string => digest(text).slice(0, 16);
 
-function textsOf({ follows, question, agent_response, applies_to, wordings }: StoredMemory): string[] {
+export function textsOf({ follows, question, agent_response, applies_to, wordings }: StoredMemory): string[] {
   return [follows ?? [], question, agent_response, applies_to ?? [], wordings ?? []].flat();
 }
 

@@ -78,6 +78,8 @@ export interface Asking extends Answer {
   vote_key: string;
   /** The application's name for the answer. Shared with the votes on it. */
   answer_id?: string;
+  /** Of the whole answer, when `agent_response` is shortened. */
+  answer_digest?: string;
   run_id?: string;
   is_vote?: boolean;
   /** Shared by one person's votes on one answer, of which the latest counts. */

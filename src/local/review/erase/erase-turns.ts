@@ -12,11 +12,15 @@ export interface ErasedTurn {
 }
 
 /** Deletes the turns that were the user's alone, and takes their part out of the others. */
-export async function eraseTurns(tables: Tables, user: string): Promise<ErasedTurn[]> {
+export async function eraseTurns(
+  tables: Tables,
+  user: string,
+): Promise<{ steps: ErasedTurn[]; comments: string[] }> {
   const isOthers = ({ user_id }: { user_id?: string }): boolean => user_id !== user;
   const traces = await tables.tracesOf(user);
+  const theirs = traces.askings.filter((asking) => !isOthers(asking));
   const timesAsked = new Map<string, number>();
-  for (const { turn_id, is_vote } of traces.askings.filter((asking) => !isOthers(asking)))
+  for (const { turn_id, is_vote } of theirs)
     timesAsked.set(turn_id, (timesAsked.get(turn_id) ?? 0) + Number(!is_vote));
   for (const turn of traces.turns) {
     // The asking itself may have expired, or predate the askings.
@@ -26,7 +30,7 @@ export async function eraseTurns(tables: Tables, user: string): Promise<ErasedTu
     )
       timesAsked.set(turn.turn_id, 1);
   }
-  await tables.deleteAskings(traces.askings.flatMap((asking) => (isOthers(asking) ? [] : asking.id)));
+  await tables.deleteAskings(theirs.map(({ id }) => id));
 
   const erased: ErasedTurn[] = [];
   for (const before of await tables.turns([...timesAsked.keys()])) {
@@ -44,5 +48,5 @@ export async function eraseTurns(tables: Tables, user: string): Promise<ErasedTu
     ),
   );
   await tables.tidyCounts();
-  return erased;
+  return { steps: erased, comments: theirs.flatMap(({ comment }) => comment ?? []) };
 }

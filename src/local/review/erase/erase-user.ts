@@ -3,16 +3,17 @@ import { eachInSlices } from "../../../support/slices.js";
 import { withoutEmpty } from "../../../support/without-empty.js";
 import { readAllFrom } from "../../catalogue/feed.js";
 import { vectorKeys } from "../../search/meaning/vector-keys.js";
-import { questionKey } from "../../store/keys.js";
 import { followsOf } from "../../store/read-turn.js";
 import type { ChangeRecord, MemoryRecord, StoredTurn } from "../../store/records.js";
 import type { Tables } from "../../store/store.js";
 import { turnIdsOf } from "../history.js";
 import { holderOfScope } from "../memories.js";
 import { deleteMarks } from "../steps.js";
-import { askersOf, holdsWordsOf, newTo, saidBy, type Words, withAskers, wordingOf } from "../wordings.js";
+import { askersOf, holdsWordsOf, newTo, saidBy, type Words, withAskers } from "../wordings.js";
 import { type ErasedTurn, eraseTurns } from "./erase-turns.js";
-import { type HeirOf, withOwnQuestion, withoutWords } from "./erase-words.js";
+import { withOwnQuestion, withoutWords } from "./erase-words.js";
+import { findHeirs, type HeirOf } from "./heirs.js";
+import { findKept, type Kept } from "./kept.js";
 
 /** How many of each thing `eraseUser` removed. */
 export interface Erased {
@@ -26,13 +27,15 @@ export interface Erased {
   marks: number;
   /** Entries of the history. */
   changes: number;
+  /** Where their words or id still stand, and why. Missing if nowhere. */
+  kept?: Kept[];
 }
 
 /** Gives a version of a memory without the user, or undefined if it is theirs. */
 type Cleaner = (memory: MemoryRecord) => MemoryRecord | undefined;
 
 export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
-  const steps = await eraseTurns(tables, user);
+  const { steps, comments } = await eraseTurns(tables, user);
   const theirTurns = new Map(
     steps.flatMap(({ before }) => (before.user_id === user ? [[before.turn_id, before]] : [])),
   );
@@ -60,6 +63,11 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
   );
   const made = await vectorKeys(tables, [...memories.map(({ before }) => before), ...oldVersions], []);
   await tables.deleteVectors(made.filter((key) => !stillUsed.has(key)));
+  const said = [
+    ...steps.flatMap(({ before }) => [...followsOf(before), before.question]),
+    ...memories.flatMap(({ before }) => questionsOf(user, before)),
+  ];
+  const kept = await findKept(tables, user, [...said, ...comments]);
   return {
     turns: deletedTurns.size,
     merged_turns: steps.length - deletedTurns.size,
@@ -68,24 +76,8 @@ export async function eraseUser(tables: Tables, user: string): Promise<Erased> {
     wordings: memories.reduce((sum, { before, after }) => sum + (after ? lostWordings(before, after) : 0), 0),
     marks: marks.length,
     changes: deleted,
+    ...withoutEmpty({ kept }),
   };
-}
-
-/** Looks among those who shared a turn with the user, and those whose turns went into the same memories. */
-async function findHeirs(
-  tables: Tables,
-  user: string,
-  history: ChangeRecord[],
-  steps: ErasedTurn[],
-): Promise<HeirOf> {
-  const sharing = history.filter(({ after }) => after && holdsWordsOf(user, after));
-  const turns = [
-    ...steps.flatMap(({ after }) => after ?? []),
-    ...(await tables.turns(sharing.flatMap(turnIdsOf))),
-  ];
-  const heirs = new Map<string, string>();
-  await eachInSlices(turns, (turn) => turn.user_id && heirs.set(questionKey(wordingOf(turn)), turn.user_id));
-  return (wording) => heirs.get(questionKey(wording));
 }
 
 /** By memory. Format 1 noted no askers, and a note goes when its text does, though a later edit may bring that back. */
@@ -174,6 +166,10 @@ async function eraseHistory(
   await tables.putChanges(rewritten);
   return { deleted: deleted.length, oldVersions };
 }
+
+/** Their turns may have expired, and the memories still know what they asked. */
+const questionsOf = (user: string, memory: MemoryRecord): string[] =>
+  askersOf(memory).flatMap(([text, asker]) => (asker === user && text !== memory.agent_response ? text : []));
 
 function newIdsIn(steps: ErasedTurn[]): Map<string, string> {
   return new Map(

@@ -3,11 +3,9 @@ import { withoutEmpty } from "../../../support/without-empty.js";
 import { questionKey } from "../../store/keys.js";
 import type { MemoryRecord } from "../../store/records.js";
 import { askersOf, unnoted, withAskers, withWordings } from "../wordings.js";
+import type { HeirOf } from "./heirs.js";
 
 const ERASED = "(erased)";
-
-/** Another user who has asked in the same words. Those words are theirs too, so they stay, under that name. */
-export type HeirOf = (wording: string) => string | undefined;
 
 export function withoutWords(given: MemoryRecord, user: string, heirOf: HeirOf): MemoryRecord {
   const memory = handedOn(given, user, heirOf);
