@@ -21,6 +21,10 @@ export interface AgentLoopCallOptions {
   session_id?: string | number;
   /** The same as `session_id`. */
   sessionId?: string | number;
+  /** Names the answer for `loop.feedback`, and keeps its turn whatever `sampleRate` is. Default: the call's `runId`. */
+  answer_id?: string | number;
+  /** The same as `answer_id`. */
+  answerId?: string | number;
   /** Default: the `signals` option. */
   signals?: Signals;
   /** Tags of the turn; they do not narrow the search. Default: the logging `tags` option. */
@@ -38,6 +42,7 @@ export interface AgentLoopCallOptions {
 }
 
 export interface CallOptions extends LogTurnOptions {
+  answer_id?: string;
   skip?: boolean;
   /** Left as given: an unusable id must stop the search, where leaving it out would widen it. */
   search_user_id?: unknown;
@@ -47,12 +52,17 @@ export interface CallOptions extends LogTurnOptions {
   watch?: Sighting;
 }
 
-const fields = lazy(() => ({ ...turnFields(), skip: z.boolean("must be true or false") }));
+const fields = lazy(() => ({
+  ...turnFields(),
+  answer_id: idSchema(),
+  skip: z.boolean("must be true or false"),
+}));
 const searchFields = lazy(() => ({ limit: countSchema(), tags: tagsSchema() }));
 const knownKeys = lazy(() => [...Object.keys(fields()), "search_user_id", "search"]);
 const SNAKE_CASE = new Map([
   ["userId", "user_id"],
   ["sessionId", "session_id"],
+  ["answerId", "answer_id"],
   ["searchUserId", "search_user_id"],
 ]);
 

@@ -1,10 +1,13 @@
 // What LangGraph's config says about the place of a call. All that we read of its internals is here.
 import type { RunnableConfig } from "@langchain/core/runnables";
 
+interface Saved {
+  checkpoint: { channel_values: Record<string, unknown> };
+}
+
 interface Checkpointer {
-  getTuple(
-    config: RunnableConfig,
-  ): Promise<{ checkpoint: { channel_values: Record<string, unknown> } } | undefined>;
+  getTuple(config: RunnableConfig): Promise<Saved | undefined>;
+  list(config: RunnableConfig, options: { filter: object; limit: number }): AsyncIterable<Saved>;
 }
 
 /** A graph that a call is inside of, and its node that holds the call. Both are checkpoint namespaces. */
@@ -39,8 +42,13 @@ export function isInTool(namespace = ""): boolean {
   return /(^|\|)tools:/.test(namespace);
 }
 
-/** An object that one run of the outermost graph shares with all that runs inside it. */
-export function rootRunOf({ configurable }: RunnableConfig): object | undefined {
+/** An object that LangGraph makes for one run, and hands to each step in it. A tool that drops its config loses it. */
+export function runOf(config: RunnableConfig): object | undefined {
+  return (config as { writer?: object }).writer;
+}
+
+/** It reaches all that runs inside the outermost graph, but a caller may give it to many runs, or to none. */
+export function outermostSignalOf({ configurable }: RunnableConfig): object | undefined {
   return configurable?.__pregel_abort_signals?.externalAbortSignal;
 }
 
@@ -68,4 +76,13 @@ export async function savedMessages(config: RunnableConfig, { graph }: Enclosing
   const saved = await checkpointerOf(config)?.getTuple({ configurable: place });
   const messages = saved?.checkpoint.channel_values.messages;
   return Array.isArray(messages) ? messages : [];
+}
+
+/** The messages that the thread's latest call was given. */
+export async function inputMessages(config: RunnableConfig): Promise<unknown[]> {
+  const configurable = { thread_id: config.configurable?.thread_id, checkpoint_ns: "" };
+  const inputs = checkpointerOf(config)?.list({ configurable }, { filter: { source: "input" }, limit: 1 });
+  for await (const { checkpoint } of inputs ?? [])
+    return [(checkpoint.channel_values.__start__ as { messages?: unknown } | undefined)?.messages].flat();
+  return [];
 }

@@ -9,12 +9,12 @@ export function processWide<State>(name: string, create: () => State): () => Sta
 }
 
 /** Process-wide state for each loop, freed with the loop. */
-export function perLoop<State>(name: string, create: () => State): (loop: object) => State {
+export function perLoop<State>(name: string, create: (loop: object) => State): (loop: object) => State {
   const states = processWide(name, () => new WeakMap<object, State>());
   return (loop) => {
     const known = states().get(loop);
     if (known) return known;
-    const state = create();
+    const state = create(loop);
     states().set(loop, state);
     return state;
   };

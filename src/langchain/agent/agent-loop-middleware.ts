@@ -33,7 +33,12 @@ const schema = lazy(() =>
   }),
 );
 
-/** For `createAgent`: puts the fitting corrections in each model call of a turn, and logs its final answer once. */
+/**
+ * For `createAgent`: puts the fitting corrections in each model call of a turn, and logs its final answer once.
+ *
+ * @example
+ * const agent = createAgent({ model, tools, middleware: [agentLoopMiddleware({ loop })] });
+ */
 export function agentLoopMiddleware(
   options: AgentLoopMiddlewareOptions,
 ): AgentMiddleware<undefined, undefined, unknown> {

@@ -1,22 +1,26 @@
 import type { BaseMessage, SystemMessage } from "@langchain/core/messages";
 import { ensureConfig, type RunnableConfig } from "@langchain/core/runnables";
-import type { Memory } from "../../loop.js";
+import { NO_TEXT } from "../../protocol/no-text.js";
+import { Call } from "../call/call.js";
+import { carriedCall, carriedIn, carry } from "../call/carried.js";
+import { runsAround } from "../call/run-tree.js";
 import { type CallOptions, overlay, readCallOptions } from "../call-options.js";
+import { questionOfCall } from "../conversation/question.js";
 import { REWRITE_SOURCE } from "../conversation/rewrite-query.js";
-import { isWithholding, withhold } from "../conversation/withheld.js";
-import { graphOf, namespaceOf } from "../graph-config.js";
+import { declareOpen, isWithholding, withhold } from "../conversation/withheld.js";
+import { checkpointerOf, graphOf, namespaceOf } from "../graph-config.js";
 import { idsOf } from "../log/build-turn.js";
 import type { LoggingSettings } from "../log/logging-options.js";
-import { middlewareSteps } from "../log/one-turn.js";
-import { OpenRuns } from "../log/open-runs.js";
 import { TurnLogger } from "../log/turn-logger.js";
-import { isFromUser, roleOf } from "../read/messages.js";
+import { someText } from "../read/fields.js";
+import { roleOf } from "../read/messages.js";
 import { readReply, toJsonText } from "../read/read-reply.js";
 import { addFacts, type Placement } from "./add-facts.js";
 import { keepingDetails } from "./model-details.js";
-import { findOuterTurn, type OuterTurn, offerTurn } from "./outer-turn.js";
-import { currentNote, extendNote, later, optionsToKeep, type TurnNote } from "./turn-note.js";
-import { type SearchSettings, scopeOf, searchForTurn, type TurnSearch } from "./turn-search.js";
+import { findOuterTurn, type OuterTurn } from "./outer-turn.js";
+import { type AgentTurn, endTurn, startTurn, turnsInRun } from "./running-turns.js";
+import { currentNote, extendNote, optionsToKeep, type TurnNote } from "./turn-note.js";
+import { type SearchSettings, searchForTurn } from "./turn-search.js";
 
 interface Settings extends LoggingSettings, SearchSettings {
   placement: Placement;
@@ -24,6 +28,7 @@ interface Settings extends LoggingSettings, SearchSettings {
 
 interface Runtime {
   signal?: AbortSignal;
+  writer?: unknown;
   configurable?: { thread_id?: unknown };
 }
 
@@ -41,30 +46,19 @@ interface ModelRequest extends State {
   runtime: Runtime;
 }
 
-/** What this process knows of a turn under way. A turn resumed elsewhere goes by its note, and searches again. */
-interface OpenTurn extends TurnSearch {
-  /** The step that searched. */
-  namespace: string | undefined;
-  note: TurnNote;
-  /** The turn that this agent works for, which another part logs. */
-  outer: OuterTurn | undefined;
-  /** Its own memories, and those of the agents inside it. */
-  memoryIds: Set<string>;
-}
-
 /** One hook's view of its call. */
 interface Step {
   config: RunnableConfig;
-  call: CallOptions;
-  /** Finds the open turn. */
-  key: string;
+  /** The ambient metadata itself, which LangGraph made for this step and gives to its model. */
+  metadata: object;
+  options: CallOptions;
+  turn: AgentTurn | undefined;
 }
 
 /** The work of the middleware: one search and one logged turn, however many model calls lie between. */
 export class AgentTurns {
   readonly #settings: Settings;
   readonly #logger: TurnLogger;
-  readonly #open = new OpenRuns<OpenTurn>(({ note, facts }) => 2 * (note.question.length + facts.length));
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -75,112 +69,154 @@ export class AgentTurns {
     request: Request,
     callModel: (request: Request) => Result | PromiseLike<Result>,
   ): Promise<Result> {
-    const saved = currentNote(request.state.messages);
+    const { messages } = request.state;
+    const saved = currentNote(messages);
     if (!saved) return callModel(request);
     const step = this.#readStep(request.runtime, saved);
-    const { config } = step;
+    const { config, metadata } = step;
     if (config.metadata?.lc_source === REWRITE_SOURCE) return callModel(request);
 
-    const { loop, placement } = this.#settings;
-    const turn = await this.#turnFor(request.state.messages, saved, step);
-    const call = withinScope(turn.outer, step.call);
-    const { subject, terms, memories, facts, outer } = turn;
-    const credit = (used: Memory[]): void => {
-      for (const id of idsOf(used)) turn.memoryIds.add(id);
-      outer?.credit?.(used);
-    };
-    credit(memories);
-    offerTurn(loop, config, { call, subject, found: { terms, memories }, credit });
+    const { loop, placement, evidence } = this.#settings;
+    const turn = step.turn ?? (await this.#startTurn(messages, saved, step));
+    const { call, subject, memories, facts, options } = turn;
+    // A summary may delete these messages before the turn ends.
+    if (evidence && !turn.note.nested) call.evidence.addMessages(sinceQuestion(messages, turn.note));
 
-    const { question, follows } = subject;
-    const note = { ...later(turn.note, saved), follows, nested: outer && true, call: optionsToKeep(call) };
-    const namespace = namespaceOf(config);
     const startedAt = performance.now();
-    const injection = { question, follows, memories, block: facts, call, madeAt: startedAt };
-    if (namespace !== undefined) middlewareSteps(loop).set(namespace, { injection, graph: outer?.graph });
+    const injection = { ...subject, memories, block: facts, options, traits: [], madeAt: startedAt };
+    const carried = carriedIn(metadata);
+    carry(metadata, { ...carried, step: { loop, injection, call } });
     try {
-      const sent = facts.trim()
-        ? addFacts(request, { text: facts, placement, questionId: note.message_id })
-        : request;
+      const questionId = turn.note.message_id;
+      const sent = facts.trim() ? addFacts(request, { text: facts, placement, questionId }) : request;
       const result = await keepingDetails(config, () => callModel(sent));
       this.#logger.guard(() => {
         const latencyMs = performance.now() - startedAt;
-        turn.note = extendNote(note, { request, result, memoryIds: [...turn.memoryIds], latencyMs });
+        turn.note = extendNote(turn.note, { request, result, memoryIds: idsOf(call.memories), latencyMs });
       });
       return result;
     } finally {
-      middlewareSteps(loop).delete(namespace);
+      carry(metadata, carried);
     }
   }
 
   finish({ messages, structuredResponse }: State, runtime: Runtime): undefined {
     this.#logger.guard(() => {
+      const { loop } = this.#settings;
       const saved = currentNote(messages);
       // LangChain calls this hook between two tries, too.
       if (saved?.rejected && roleOf(messages.at(-1)) === "tool") return;
-      const { config, call, key } = this.#readStep(runtime, saved);
-      const turn = this.#open.take(key);
-      const note = saved && later(turn?.note, saved);
-      if (isWithholding(call) && !turn) withhold(this.#settings.loop, messages, config);
+      const { config, turn, ...step } = this.#readStep(runtime, saved);
+      const { options } = turn ?? step;
+      const note = turn?.note ?? saved;
+      if (turn) endTurn(config, turn);
+      else if (isWithholding(options)) withhold(loop, messages, config);
       // Without a model call, the question may not have passed redaction.
       if (note?.model_calls === 0 || note?.nested) return;
 
+      const [handled] = runsAround(config, loop);
+      const { evidence } = turn?.call ?? new Call();
+      if (this.#settings.evidence) {
+        // Only a handler sees the retrievers that tools call.
+        evidence.keep(handled?.call.evidence.documents ?? []);
+        evidence.addMessages(sinceQuestion(messages, note));
+      }
       const { question, follows, structured, signals = {} } = note ?? {};
       const { model, latency_ms, token_usage, tools, memory_ids } = note ?? {};
-      const answer = structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1));
-      const details = { model, latency_ms, token_usage, tools, memory_ids };
-      this.#logger.log({ question, follows, answer, memories: turn?.memories ?? [], call, signals, details });
+      this.#logger.log({
+        question,
+        follows,
+        answer: structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1)),
+        memories: turn?.memories ?? [],
+        options,
+        evidence,
+        signals,
+        details: {
+          model,
+          latency_ms,
+          token_usage,
+          tools,
+          memory_ids,
+          answer_id: runIdOf(config, handled?.call),
+        },
+      });
     });
   }
 
-  /** Searches, if this is the turn's first model call in this process. */
-  async #turnFor(messages: BaseMessage[], note: TurnNote, step: Step): Promise<OpenTurn> {
-    const { config, key } = step;
-    const namespace = namespaceOf(config);
-    const known = this.#open.get(key);
-    // The same message may be sent again as a new turn, which must see new corrections.
-    if (known && (known.namespace === namespace || !isFromUser(messages.at(-1)))) return known;
-
+  /** Searches, at the turn's first model call in this run. */
+  async #startTurn(messages: BaseMessage[], saved: TurnNote, step: Step): Promise<AgentTurn> {
     const { loop } = this.#settings;
     const { report } = this.#logger;
-    const outer = await findOuterTurn({ loop, config, asked: note.question, report });
-    const call = withinScope(outer, step.call);
-    if (isWithholding(call)) withhold(loop, messages, config);
-    const search = await searchForTurn(this.#settings, { note, messages, call, outer, config, report });
-    const turn = { ...search, namespace, note, outer, memoryIds: new Set<string>() };
-    this.#open.set(key, turn);
+    const { config } = step;
+    const asked = await questionOfCall(loop, messages, config);
+    const question = saved.model_calls > 0 ? saved.question : asked?.text || NO_TEXT;
+    const outer = await findOuterTurn({ loop, config, options: step.options, asked: question, report });
+    const options = withinScope(outer, step.options);
+    if (isWithholding(options)) withhold(loop, messages, config);
+    else if (asked && checkpointerOf(config)) declareOpen(asked.messages, config);
+
+    const note = { ...saved, question, nested: outer && true, call: optionsToKeep(options) };
+    const search = await searchForTurn(this.#settings, {
+      note,
+      before: asked?.before ?? [],
+      options,
+      outer,
+      config,
+      report,
+    });
+    const call = outer?.call ?? new Call();
+    call.credit(search.memories);
+    const turn = {
+      ...search,
+      call,
+      loop,
+      options,
+      note: { ...note, follows: search.subject.follows },
+      graph: graphOf(namespaceOf(config)),
+      given: config.metadata?.agentloop,
+    };
+    startTurn(config, turn);
     return turn;
   }
 
   /** A hook's runtime carries no metadata, but the ambient config does. */
-  #readStep({ configurable, signal }: Runtime, note: TurnNote | undefined): Step {
+  #readStep({ configurable, signal, writer }: Runtime, note: TurnNote | undefined): Step {
     const ambient = ensureConfig();
-    const metadata = { thread_id: configurable?.thread_id, ...ambient.metadata };
-    const config = { ...ambient, configurable, signal, metadata };
-    const namespace = namespaceOf(config);
-    if (namespace === undefined) {
+    const metadata: Record<string, unknown> = { thread_id: configurable?.thread_id, ...ambient.metadata };
+    const config = { ...ambient, configurable, signal, writer, metadata };
+    if (namespaceOf(config) === undefined) {
       this.#logger.report(
         "invalid_setup",
         "This runtime has no AsyncLocalStorage, so `metadata.agentloop` cannot be read.",
       );
     }
-    const call = overlay(note?.call, readCallOptions(config, this.#logger.report));
-    const key = toJsonText([
-      graphOf(namespace),
-      call.thread_id,
-      note?.message_id,
-      note?.question,
-      scopeOf(call),
-    ]);
-    return { config, call, key };
+    const options = overlay(note?.call, readCallOptions(config, this.#logger.report));
+    // The turn stays the same when a tool or other middleware adds a user message.
+    const turn = turnsInRun(config, graphOf(namespaceOf(config))).find(
+      ({ loop, given }) => loop === this.#settings.loop && given === metadata.agentloop,
+    );
+    return { config, metadata: ambient.metadata ?? {}, options, turn };
   }
 }
 
+/** LangGraph keeps the `runId` from its nodes. A handler sees it, and so does `injector.pipe`; its server sets `run_id`. */
+function runIdOf({ metadata }: RunnableConfig, handled: Call | undefined): string | undefined {
+  const calls = [...((handled ?? carriedCall(metadata))?.andOuter() ?? [])];
+  const own = calls.find(({ isStep, outer }) => !outer || (!isStep && outer.question === undefined));
+  return someText(metadata?.run_id) ?? own?.id;
+}
+
+/** All of them, once a summary has taken the question's place. */
+function sinceQuestion(messages: BaseMessage[], note: TurnNote | undefined): BaseMessage[] {
+  const question = messages.findLastIndex(({ id }) => id === note?.message_id);
+  return messages.slice(question + 1);
+}
+
 /** An inner agent keeps the outer call's options, and never searches for a question that must not be sent. */
-function withinScope(outer: OuterTurn | undefined, call: CallOptions): CallOptions {
-  if (!outer) return call;
-  const options = overlay(outer.call, call);
-  return outer.call.search === false ? { ...options, search: false } : options;
+function withinScope(outer: OuterTurn | undefined, own: CallOptions): CallOptions {
+  if (!outer) return own;
+  const options = overlay(outer.options, own);
+  return outer.options.search === false ? { ...options, search: false } : options;
 }
 
 /** A `returnDirect` tool's result is an answer too. */

@@ -7,7 +7,7 @@ import { idSchema } from "../../protocol/schemas.js";
 import { isRecord } from "../../support/is-record.js";
 import type { CallOptions } from "../call-options.js";
 import { noteOn } from "../conversation/earlier-turns.js";
-import { isFromUser, textOf } from "../read/messages.js";
+import { isAskedAt, textOf } from "../read/messages.js";
 import { addUsage, readReply, type TokenUsage } from "../read/read-reply.js";
 import { detailsOf } from "./model-details.js";
 
@@ -38,7 +38,7 @@ export interface TurnNote {
 
 /** The latest note of the turn under way, or a new one if it has none. Undefined without a question. */
 export function currentNote(messages: unknown[]): TurnNote | undefined {
-  const message = messages.findLast((candidate) => noteOn(candidate) ?? isFromUser(candidate));
+  const message = messages.findLast((one, index) => noteOn(one) ?? isAskedAt(one, index, messages));
   if (!message) return undefined;
   const text = textOf(message);
   return (
@@ -48,11 +48,6 @@ export function currentNote(messages: unknown[]): TurnNote | undefined {
       model_calls: 0,
     }
   );
-}
-
-/** Middleware that rewrites a reply drops its note, which leaves an older one in the saved state. */
-export function later(remembered: TurnNote | undefined, saved: TurnNote): TurnNote {
-  return remembered && remembered.model_calls > saved.model_calls ? remembered : saved;
 }
 
 /** An unusable id is kept as null, which still stops a search. Free-form metadata stays out of saved state. */

@@ -5,15 +5,13 @@ import { NO_TEXT } from "../../protocol/no-text.js";
 import type { Report } from "../../support/reporter.js";
 import type { CallOptions } from "../call-options.js";
 import { earlierTurns } from "../conversation/earlier-turns.js";
-import { followsOf, toQuery } from "../conversation/query.js";
+import { followsOf, type Subject, toQuery } from "../conversation/query.js";
 import { type QueryRewriter, rewrite } from "../conversation/rewrite-query.js";
-import { mayHaveSavedMessages } from "../graph-config.js";
 import { findMemories, type SearchFilter } from "../inject/find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "../inject/format-memories.js";
 import type { LoopOptions } from "../loop-options.js";
-import { isFromUser } from "../read/messages.js";
 import { toJsonText } from "../read/read-reply.js";
-import type { OuterTurn, Subject } from "./outer-turn.js";
+import type { OuterTurn } from "./outer-turn.js";
 import type { TurnNote } from "./turn-note.js";
 
 const HEADING = "Corrections from human reviewers. Where they apply, trust them over what you know:";
@@ -36,8 +34,9 @@ export interface TurnSearch {
 
 interface Turn {
   note: TurnNote;
-  messages: unknown[];
-  call: CallOptions;
+  /** The messages before the question. */
+  before: unknown[];
+  options: CallOptions;
   outer: OuterTurn | undefined;
   config: RunnableConfig;
   report: Report;
@@ -45,17 +44,17 @@ interface Turn {
 
 export async function searchForTurn(settings: SearchSettings, turn: Turn): Promise<TurnSearch> {
   const { loop, onError, search } = settings;
-  const { call, outer, config, report } = turn;
-  const isOff = call.search === false || (search === false && !call.search);
+  const { options, outer, config, report } = turn;
+  const isOff = options.search === false || (search === false && !options.search);
   const subject = outer?.subject ?? (await readSubject(settings, turn, isOff));
-  const terms = toJsonText([search, scopeOf(call)]);
+  const terms = toJsonText([search, scopeOf(options)]);
 
   let memories: Memory[] = [];
-  if (outer?.found?.terms === terms) memories = outer.found.memories;
+  if (outer?.terms === terms) memories = outer.memories ?? [];
   else if (!isOff && subject.question !== NO_TEXT)
     memories = await findMemories(
       { loop, onError, ...search },
-      { query: subject.query, call, signal: config.signal },
+      { query: subject.query, options, signal: config.signal },
     );
 
   if (memories.length === 0) return { subject, terms, memories, facts: "" };
@@ -65,18 +64,17 @@ export async function searchForTurn(settings: SearchSettings, turn: Turn): Promi
 }
 
 /** An unusable id must not pass for none, so its type counts too. */
-export function scopeOf({ search, search_user_id }: CallOptions): unknown[] {
+function scopeOf({ search, search_user_id }: CallOptions): unknown[] {
   return [search, typeof search_user_id, search_user_id];
 }
 
 async function readSubject(settings: SearchSettings, turn: Turn, isOff: boolean): Promise<Subject> {
   const { loop, followUps, rewriteQuery } = settings;
-  const { note, messages, config, report } = turn;
+  const { note, before, config, report } = turn;
   const { question } = note;
   if (question === NO_TEXT) return { question, query: question };
 
-  const before = messages.slice(0, Math.max(0, messages.findLastIndex(isFromUser)));
-  const earlier = earlierTurns(loop, before, mayHaveSavedMessages(config));
+  const earlier = earlierTurns(loop, before, config);
   const follows = followUps ? (note.follows ?? followsOf(loop, question, earlier, report)) : undefined;
   const rewritten =
     rewriteQuery && !isOff

@@ -1,8 +1,11 @@
+import type { RunnableConfig } from "@langchain/core/runnables";
 import { isRecord } from "../../support/is-record.js";
 import type { CallOptions } from "../call-options.js";
+import { mayHaveSavedMessages } from "../graph-config.js";
 import { fieldsOf } from "../read/fields.js";
-import { isFromUser, roleOf, textOf } from "../read/messages.js";
-import { hasWithheldText, isWithholding, markOn } from "./withheld.js";
+import { isAskedAt, roleOf, textOf } from "../read/messages.js";
+import { joinTexts } from "./question.js";
+import { isKnownOpen, isWithheld, isWithholding, markOn, messageHistoryOf } from "./withheld.js";
 
 const MAX_TURNS = 20;
 
@@ -19,21 +22,29 @@ interface Note {
 }
 
 interface Stretch {
-  /** Undefined when a summary has taken its place. */
-  asked?: unknown;
+  /** Empty when a summary has taken their place. */
+  asked: unknown[];
   replies: unknown[];
 }
 
 /**
  * The latest turns in `messages`, oldest first, without those that were withheld. A checkpointer saves a question
- * before any part of ours sees it, and the call may fail or go another way. So there, each one `needsProof`.
+ * before any part of ours sees it, and the call may fail or go another way. So there, each one needs proof.
  */
-export function earlierTurns(loop: object, messages: unknown[], needsProof: boolean): EarlierTurn[] {
-  return latestStretches(messages).flatMap((stretch) => {
-    const notes = stretch.replies.flatMap((reply) => noteOn<Note>(reply) ?? []);
-    const question = stretch.asked === undefined ? notes[0]?.question : textOf(stretch.asked);
-    if (!question?.trim() || !mayBeUsed(loop, stretch.asked, notes, needsProof)) return [];
-    return { question, reply: stretch.replies.at(-1) };
+export function earlierTurns(loop: object, messages: unknown[], config: RunnableConfig): EarlierTurn[] {
+  const needsProof = mayHaveSavedMessages(config) && !messageHistoryOf(config);
+  return latestStretches(messages).flatMap(({ asked, replies }) => {
+    const notes = replies.flatMap((reply) => noteOn<Note>(reply) ?? []);
+    if (notes.some(({ call }) => isWithholding(call))) return [];
+    const mayBeUsed = (message: unknown): boolean => {
+      const isNoted = notes.some(
+        ({ question }) => message === asked.at(-1) || question.includes(textOf(message)),
+      );
+      if (markOn(message) === true) return false;
+      return isNoted || isKnownOpen(message, config) || (!needsProof && !isWithheld(loop, message));
+    };
+    const question = asked.length === 0 ? notes[0]?.question : joinTexts(asked.filter(mayBeUsed));
+    return question?.trim() ? { question, reply: replies.at(-1) } : [];
   });
 }
 
@@ -42,23 +53,18 @@ export function noteOn<Kind extends Note>(message: unknown): Kind | undefined {
   return isRecord(note) && typeof note.question === "string" ? (note as unknown as Kind) : undefined;
 }
 
-function mayBeUsed(loop: object, asked: unknown, notes: Note[], needsProof: boolean): boolean {
-  const mark = markOn(asked);
-  if (mark === true || notes.some(({ call }) => isWithholding(call))) return false;
-  if (mark === false || notes.length > 0) return true;
-  return !needsProof && !hasWithheldText(loop, asked);
-}
-
-/** Each user message with the assistant's messages after it. */
+/** The assistant's messages, each run of them with the user's messages that it answers. */
 function latestStretches(messages: unknown[]): Stretch[] {
   const stretches: Stretch[] = [];
   let replies: unknown[] = [];
   for (let index = messages.length - 1; index >= 0 && stretches.length < MAX_TURNS; index--) {
     const message = messages[index];
     if (roleOf(message) === "assistant") replies.unshift(message);
-    if (!isFromUser(message)) continue;
-    stretches.unshift({ asked: message, replies });
+    if (!isAskedAt(message, index, messages)) continue;
+    const [next] = stretches;
+    if (replies.length === 0 && next?.replies.length) next.asked.unshift(message);
+    else stretches.unshift({ asked: [message], replies });
     replies = [];
   }
-  return replies.length > 0 ? [{ replies }, ...stretches] : stretches;
+  return replies.length > 0 ? [{ asked: [], replies }, ...stretches] : stretches;
 }

@@ -5,6 +5,13 @@ import type { EarlierTurn } from "./earlier-turns.js";
 import { leanedOn } from "./follow-up.js";
 import { toContext } from "./to-context.js";
 
+/** What a turn searches for. */
+export interface Subject {
+  question: string;
+  follows?: string[];
+  query: string;
+}
+
 /** The earlier questions that `question` leans on, oldest first. Undefined when it stands alone. */
 export function followsOf(
   loop: object,

@@ -1,4 +1,5 @@
 const MAX_CHARACTERS = 300;
+const LONGEST_SECRET = 150;
 const GAP = " … ";
 const KEPT_AT_EACH_END = Math.floor((MAX_CHARACTERS - GAP.length) / 2);
 
@@ -9,10 +10,15 @@ export function toContext(question: string, mask?: (text: string) => string): st
   // The mask comes first, as it may not know what has been cut or joined.
   const line = (mask?.(question) ?? question).replace(/\s+/g, " ").trim();
   if (line.length <= MAX_CHARACTERS) return line.toWellFormed();
-  // For masks that we cannot see, no piece of an address or a grouped number is left at a cut.
-  const head = line.slice(0, KEPT_AT_EACH_END).replace(/[\d ()+.-]*[!-~]*$/, "");
+  const head = withoutSplitEnd(line.slice(0, KEPT_AT_EACH_END));
   const tail = line.slice(-KEPT_AT_EACH_END).replace(/^[!-~]*[\d ()+.-]*/, "");
   return (head + GAP + tail).toWellFormed();
+}
+
+/** For masks that we cannot see, no piece of an address or a grouped number is left at a cut. */
+export function withoutSplitEnd(text: string): string {
+  const end = text.slice(-LONGEST_SECRET).replace(/[\d ()+.-]*[!-~]*$/, "");
+  return text.slice(0, -LONGEST_SECRET) + end;
 }
 
 /** Whether `context` was made from one of the texts. */

@@ -22,6 +22,11 @@ const fingerprints = perLoop(
   () => new LRUCache<number, true>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 }),
 );
 
+const opened = processWide(
+  "opened",
+  () => new LRUCache<string, true>({ maxSize: MAX_REMEMBERED / 5, sizeCalculation: () => 1 }),
+);
+
 /** For each history that is being marked, whether a withheld call has yet to be saved in it. */
 const isDue = processWide("withheld-due", () => new WeakMap<MessageHistory, boolean>());
 
@@ -37,6 +42,7 @@ export function withhold(loop: object, messages: unknown[], config: RunnableConf
   );
   for (const message of messages.slice(lastAnswered + 1).filter(isFromUser)) {
     fingerprints(loop).set(fingerprintOf(message), true);
+    opened().delete(placeOf(message, config));
     mark(message, true);
   }
   const history = messageHistoryOf(config);
@@ -54,7 +60,24 @@ export function markOn(message: unknown): boolean | undefined {
   return typeof value === "boolean" ? value : undefined;
 }
 
-export function hasWithheldText(loop: object, message: unknown): boolean {
+export function isWithheld(loop: object, message: unknown): boolean {
+  return markOn(message) ?? hasWithheldText(loop, message);
+}
+
+/** Records that a checkpointed call's messages were not withheld. A call that is stopped never saves their mark. */
+export function declareOpen(messages: unknown[], config: RunnableConfig): void {
+  for (const message of messages) opened().set(placeOf(message, config), true);
+}
+
+export function isKnownOpen(message: unknown, config: RunnableConfig): boolean {
+  return markOn(message) === false || (opened().size > 0 && opened().has(placeOf(message, config)));
+}
+
+function placeOf(message: unknown, { configurable }: RunnableConfig): string {
+  return `${fingerprintOf(`${configurable?.thread_id}`)} ${fingerprintOf(`${fieldsOf(message).id}`)} ${fingerprintOf(message)}`;
+}
+
+function hasWithheldText(loop: object, message: unknown): boolean {
   return fingerprints(loop).size > 0 && fingerprints(loop).get(fingerprintOf(message)) === true;
 }
 

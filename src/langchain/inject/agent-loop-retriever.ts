@@ -7,7 +7,7 @@ import type { Memory } from "../../loop.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
 import { withQuestion } from "./format-memories.js";
-import { recordInjection } from "./injections.js";
+import { recordInjection } from "./record-injection.js";
 import { type ScopedSearchOptions, scopedSearch, scopedSearchFields } from "./scoped-search.js";
 
 /** `tags` narrows the search. For tags in traces, use `withConfig({ tags })`. */
@@ -24,7 +24,12 @@ const schema = lazy(() =>
   }),
 );
 
-/** Memories as documents. When the search fails, it finds none. */
+/**
+ * Memories as documents. When the search fails, it finds none.
+ *
+ * @example
+ * const documents = await new AgentLoopRetriever({ loop, limit: 5 }).invoke("How long does a refund take?");
+ */
 export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
   static override lc_name(): string {
     return "AgentLoopRetriever";
@@ -60,7 +65,7 @@ export class AgentLoopRetriever extends BaseRetriever<MemoryMetadata> {
     const found = await scopedSearch(this.#settings, query, config);
     const { memories } = found;
     // The caller does the formatting, so the first fact stands for them all when the handler looks in a prompt.
-    if (memories[0]) recordInjection({ ...found, block: memories[0].fact }, memories, config.metadata);
+    if (memories[0]) recordInjection({ ...found, block: memories[0].fact }, config);
     return memories.map(toDocument);
   }
 }

@@ -39,7 +39,7 @@ const SEARCH_DEADLINE_MS = 5_000;
 
 interface Search {
   query: string;
-  call: CallOptions;
+  options: CallOptions;
   /** The scope that applies when the call names none. */
   userId?: unknown;
   signal?: AbortSignal;
@@ -48,12 +48,12 @@ interface Search {
 /** The one search of the injector, middleware, retriever and tool. It rejects only on the caller's abort. */
 export async function findMemories(settings: SearchingOptions, search: Search): Promise<Memory[]> {
   const { loop, onError, minScore } = settings;
-  const { query, call, signal } = search;
+  const { query, options, signal } = search;
   signal?.throwIfAborted();
-  if (call.search === false || query.trim() === "") return [];
+  if (options.search === false || query.trim() === "") return [];
 
   const report = createReporter(loop, onError);
-  const givenUser = call.search_user_id === undefined ? search.userId : call.search_user_id;
+  const givenUser = options.search_user_id === undefined ? search.userId : options.search_user_id;
   const user_id = givenUser === undefined ? undefined : idSchema().safeParse(givenUser).data;
   if (givenUser !== undefined && user_id === undefined) {
     report(
@@ -63,15 +63,15 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
     return [];
   }
 
-  const limit = call.search?.limit ?? settings.limit ?? DEFAULT_SEARCH_LIMIT;
-  const options: SearchOptions = {
+  const limit = options.search?.limit ?? settings.limit ?? DEFAULT_SEARCH_LIMIT;
+  const request: SearchOptions = {
     limit,
-    ...withoutEmpty({ user_id, tags: call.search?.tags ?? settings.tags }),
+    ...withoutEmpty({ user_id, tags: options.search?.tags ?? settings.tags }),
   };
-  if (signal) options.signal = signal;
-  if (call.watch) call.watch.searched = true;
+  if (signal) request.signal = signal;
+  if (options.watch) options.watch.searched = true;
   try {
-    const pending = Promise.resolve(loop.search(query, withCallerHandler(options, onError)));
+    const pending = Promise.resolve(loop.search(query, withCallerHandler(request, onError)));
     const found = await unlessAborted(
       signal,
       hasOwnDeadline(loop) ? pending : within(SEARCH_DEADLINE_MS, pending),
@@ -82,7 +82,7 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
       .filter(({ score }) => minScore === undefined || score >= minScore)
       .slice(0, limit);
     const memories = withinBudget(fitting, settings.maxCharacters, report).map(wellFormed);
-    call.watch?.injected.push(...memories);
+    options.watch?.injected.push(...memories);
     return memories;
   } catch (error) {
     signal?.throwIfAborted();

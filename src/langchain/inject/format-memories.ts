@@ -12,6 +12,9 @@ const LINE_BREAK = /[\n\r\u2028\u2029]/;
 /**
  * One bullet for each memory, or `(none yet)`. A bullet is the fact, after its question where it has an
  * `applies_to`. Further lines are indented under their bullet.
+ *
+ * @example
+ * formatMemories([{ fact: "A refund takes 10 days." }]); // "- A refund takes 10 days."
  */
 export function formatMemories(memories: readonly Shown[]): string {
   if (memories.length === 0) return "(none yet)";

@@ -6,14 +6,12 @@ import { isRecord } from "../../support/is-record.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
 import { createReporter } from "../../support/reporter.js";
-import { shorten } from "../../support/shorten.js";
 import { readCallOptions } from "../call-options.js";
 import type { QueryRewriter } from "../conversation/rewrite-query.js";
-import { questionIn } from "../read/messages.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
-import { recordInjection } from "./injections.js";
-import { inputQuery } from "./input-query.js";
+import { inputSubject } from "./input-query.js";
+import { recordInjection } from "./record-injection.js";
 import type { UnclaimedInjections } from "./unclaimed.js";
 
 export interface MemoryInjectorOptions<
@@ -65,6 +63,9 @@ export function resolveInjectorOptions(owner: string, options: unknown): Injecto
 /**
  * Resolves to a copy of `input` plus the facts that fit its question. In a graph node, pass the node's
  * `config` on, so that `metadata.agentloop` and the abort signal apply on every runtime.
+ *
+ * @example
+ * const { agentloop_memories } = await injectMemories(state, { loop, queryField: "messages" }, config);
  */
 export async function injectMemories<Input extends object, OutputField extends string = "agentloop_memories">(
   input: Input,
@@ -82,34 +83,17 @@ export async function inject(
   config: RunnableConfig,
   unclaimed?: UnclaimedInjections,
 ): Promise<Record<string, unknown>> {
-  const { metadata, signal } = config;
-  const { queryField, outputField, userIdField } = settings;
+  const { outputField, userIdField } = settings;
   const report = createReporter(settings.loop, settings.onError);
   const fields = isRecord(input) ? input : {};
-  const call = readCallOptions(config, report);
-  const question = questionIn(fields[queryField]);
-  if (question === undefined) {
-    const keys = shorten(Object.keys(fields).join(", "), 300) || "none";
-    report(
-      "invalid_input",
-      `The input has no text or messages under \`${queryField}\`; its keys: ${keys}. Set \`queryField\`.`,
-    );
-  }
-
+  const options = readCallOptions(config, report);
+  const { question, query, follows } = await inputSubject(settings, { fields, options, config, report });
   const userId = userIdField === undefined ? undefined : fields[userIdField];
-  const { query, follows } = await inputQuery(settings, {
-    fields,
-    question: question ?? "",
-    call,
-    config,
-    report,
-  });
-  const memories = await findMemories(settings, { query, call, userId, signal });
+  const memories = await findMemories(settings, { query, options, userId, signal: config.signal });
   const block = formatWith(settings.formatMemories, memories, report) ?? formatMemories(memories);
-  const output = { ...fields, [outputField]: block };
-  if (question?.trim()) {
-    const injection = recordInjection({ question, follows, block, memories, call }, output, metadata);
-    if (!call.skip && !call.watch) unclaimed?.add(injection, config, report);
+  if (question !== "") {
+    const injection = recordInjection({ question, follows, block, memories, options }, config);
+    if (!options.skip && !options.watch) unclaimed?.add(injection, config, report);
   }
-  return output;
+  return { ...fields, [outputField]: block };
 }

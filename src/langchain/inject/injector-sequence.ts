@@ -1,17 +1,32 @@
 import {
   ensureConfig,
+  mergeConfigs,
   type Runnable,
+  type RunnableBatchOptions,
   type RunnableConfig,
   type RunnableLike,
   RunnableSequence,
 } from "@langchain/core/runnables";
+import { concat } from "@langchain/core/utils/stream";
+import { Call } from "../call/call.js";
+import { carriedCall, carriedIn, carry, leaveToken } from "../call/carried.js";
+import { type Ending, endCall } from "../call/end-call.js";
+import { EvidenceListener } from "../call/evidence-listener.js";
 import { withBoundCallbacks } from "./bind-callbacks.js";
-import { withInjectionScope } from "./injections.js";
 
-/** What `injector.pipe` returns: a plain sequence, in which each call's model can find its own injection. */
+interface Opened {
+  call: Call;
+  config: RunnableConfig;
+}
+
+/** What `injector.pipe` returns: a plain sequence that hands each step its call, and sees that call end. */
 export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Output> {
+  /** A handler on one of its models wants evidence, and cannot see the other steps. */
+  wantsEvidence = false;
+
   static adopt<Input, Output>(sequence: Runnable<Input, Output>): Runnable<Input, Output> {
-    return new InjectorSequence(withBoundCallbacks(sequence as RunnableSequence)) as Runnable;
+    const { fields, wantsEvidence } = withBoundCallbacks(sequence as RunnableSequence);
+    return Object.assign(new InjectorSequence(fields), { wantsEvidence }) as Runnable;
   }
 
   /** Traces and `load` should see the class that they know. */
@@ -24,22 +39,103 @@ export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Out
   }
 
   override async invoke(input: Input, options?: RunnableConfig): Promise<Output> {
-    return super.invoke(input, scoped(ensureConfig(options)));
+    const { call, config } = open(ensureConfig(options), this.wantsEvidence);
+    let ending: Ending;
+    try {
+      const output = await super.invoke(input, config);
+      ending = { output };
+      return output;
+    } finally {
+      endCall(call, ending);
+    }
+  }
+
+  override async batch(
+    inputs: Input[],
+    options?: Partial<RunnableConfig> | Array<Partial<RunnableConfig>>,
+    batchOptions?: RunnableBatchOptions,
+  ): Promise<Output[]> {
+    const opened = this._getOptionsList(options ?? {}, inputs.length).map((one) =>
+      open(one, this.wantsEvidence),
+    );
+    let outputs: Array<Output | Error> | undefined;
+    try {
+      outputs = await super.batch(
+        inputs,
+        opened.map(({ config }) => config),
+        batchOptions,
+      );
+      return outputs as Output[];
+    } finally {
+      for (const [index, { call }] of opened.entries()) {
+        const output = outputs?.[index];
+        endCall(call, outputs && !(output instanceof Error) ? { output } : undefined);
+      }
+    }
+  }
+
+  override transform(
+    inputs: AsyncGenerator<Input>,
+    options: Partial<RunnableConfig>,
+  ): AsyncGenerator<Output> {
+    leaveToken(options?.metadata);
+    return super.transform(inputs, options);
+  }
+
+  /** LangChain makes up a `runId` here for a caller who gave none, which must not pass for the caller's. */
+  // biome-ignore lint/suspicious/noExplicitAny: its overloads differ from one release of core to the next
+  override streamEvents(input: Input, options: any, ...rest: any[]): any {
+    const config = ensureConfig(options);
+    const metadata = { ...config.metadata };
+    carry(metadata, { ...carriedIn(metadata), isUnnamed: config.runId === undefined });
+    return super.streamEvents(input, { ...options, metadata }, ...rest);
   }
 
   override _streamIterator(input: Input, options?: RunnableConfig): AsyncGenerator<Output> {
-    return super._streamIterator(input, scoped(ensureConfig(options)));
-  }
-
-  /** `batch` gets the config of each item from here. */
-  protected override _getOptionsList<Options extends RunnableConfig & { runType?: string }>(
-    options: Partial<Options> | Array<Partial<Options>>,
-    length?: number,
-  ): Array<Partial<Options>> {
-    return super._getOptionsList(options, length).map(scoped);
+    const { call, config } = open(ensureConfig(options), this.wantsEvidence);
+    return following(call, super._streamIterator(input, config));
   }
 }
 
-function scoped<Config extends RunnableConfig>(config: Config): Config {
-  return { ...config, metadata: withInjectionScope(config.metadata) };
+function open(given: RunnableConfig, wantsEvidence: boolean): Opened {
+  leaveToken(given.metadata);
+  const call = new Call({
+    outer: carriedCall(given.metadata),
+    id: carriedIn(given.metadata)?.isUnnamed ? undefined : given.runId,
+  });
+  call.isOneQuestion = true;
+  call.isStep = true;
+  const metadata = { ...given.metadata };
+  carry(metadata, { call, outer: carriedIn(given.metadata) });
+  const config = { ...given, metadata };
+  if (wantsEvidence)
+    config.callbacks = mergeConfigs(given, { callbacks: [new EvidenceListener(call.evidence)] }).callbacks;
+  return { call, config };
+}
+
+/** Ends the call with its stream, also when that is left early. */
+async function* following<Chunk>(call: Call, stream: AsyncGenerator<Chunk>): AsyncGenerator<Chunk> {
+  const chunks: unknown[] = [];
+  let ending: Ending;
+  try {
+    for await (const chunk of stream) {
+      chunks.push(chunk);
+      yield chunk;
+    }
+    // Only a choice between replies needs the output.
+    ending = { output: call.replies.length > 1 ? joinChunks(chunks) : undefined };
+  } finally {
+    endCall(call, ending);
+  }
+}
+
+function joinChunks(chunks: unknown[]): unknown {
+  const decoder = new TextDecoder();
+  try {
+    return chunks
+      .map((chunk) => (chunk instanceof Uint8Array ? decoder.decode(chunk, { stream: true }) : chunk))
+      .reduce((whole, chunk) => concat(whole as string, chunk as string));
+  } catch {
+    return undefined;
+  }
 }

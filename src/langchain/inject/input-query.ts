@@ -1,12 +1,14 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
 import type { Report } from "../../support/reporter.js";
+import { shorten } from "../../support/shorten.js";
 import type { CallOptions } from "../call-options.js";
 import { earlierTurns } from "../conversation/earlier-turns.js";
-import { followsOf, toQuery } from "../conversation/query.js";
+import { followsOf, type Subject, toQuery } from "../conversation/query.js";
+import { isConversation, latestQuestion, type Question, questionOfCall } from "../conversation/question.js";
 import { type QueryRewriter, rewrite } from "../conversation/rewrite-query.js";
-import { isWithholding, mark, messageHistoryOf, withhold } from "../conversation/withheld.js";
-import { checkpointerOf, mayHaveSavedMessages, nodeMessages } from "../graph-config.js";
-import { isFromUser, roleOf, textOf } from "../read/messages.js";
+import { declareOpen, isWithholding, mark, withhold } from "../conversation/withheld.js";
+import { checkpointerOf, nodeMessages } from "../graph-config.js";
+import { isFromUser, isReadable, questionIn, textOf } from "../read/messages.js";
 
 interface Settings {
   loop: object;
@@ -17,58 +19,73 @@ interface Settings {
 
 interface Input {
   fields: Record<string, unknown>;
-  question: string;
-  call: CallOptions;
+  options: CallOptions;
   config: RunnableConfig;
   report: Report;
 }
 
-/** What the injector searches for, given the conversation in its input. */
-export async function inputQuery(
-  settings: Settings,
-  input: Input,
-): Promise<{ query: string; follows?: string[] }> {
-  const { loop, rewriteQuery } = settings;
-  const { fields, question, call, config, report } = input;
-  if (question.trim() === "") return { query: "" };
+/** What the injector was asked and what it searches for, given the conversation in its input. */
+export async function inputSubject(settings: Settings, input: Input): Promise<Subject> {
+  const { loop, queryField, historyField, rewriteQuery } = settings;
+  const { fields, options, config, report } = input;
+  const given = fields[queryField];
+  const asked = isConversation(given) ? await questionOfCall(loop, given, config) : undefined;
+  const question = asked?.text ?? questionIn(given);
+  if (question === undefined) {
+    const keys = shorten(Object.keys(fields).join(", "), 300) || "none";
+    report(
+      "invalid_input",
+      `The input has no text or messages under \`${queryField}\`; its keys: ${keys}. Set \`queryField\`.`,
+    );
+  }
+  if (!question?.trim()) return { question: "", query: "" };
 
-  const { before, current } = splitHistory(settings, input);
-  const needsProof = before.length > 0 && mayHaveSavedMessages(config) && !messageHistoryOf(config);
-  const earlier = earlierTurns(loop, before, needsProof);
-  if (isWithholding(call)) {
-    const asked = fields[settings.queryField];
-    const isConversation = Array.isArray(asked) && roleOf(asked) === undefined;
-    withhold(loop, [...(isConversation ? asked : [asked]), current, question], config);
-  } else if (settings.historyField !== undefined && checkpointerOf(config))
-    mark(current ?? inGraphState(question, config), false);
+  const { before, messages } =
+    historyField === queryField && asked ? asked : splitHistory(settings, input, question);
+  const earlier = earlierTurns(loop, before, config);
+  if (isWithholding(options))
+    withhold(loop, [...(asked?.messages ?? [given]), ...messages, question], config);
+  else if (historyField !== undefined && checkpointerOf(config)) {
+    const own = messages.length > 0 ? messages : inGraphState(question, config);
+    declareOpen(own, config);
+    for (const message of own) mark(message, false);
+  }
 
   const follows = followsOf(loop, question, earlier, report);
-  const isRewritten = rewriteQuery && call.search !== false;
+  const isRewritten = rewriteQuery && options.search !== false;
   const rewritten = isRewritten
     ? await rewrite(rewriteQuery, { loop, question, earlier, config, report })
     : undefined;
-  return { query: rewritten ?? toQuery(question, follows), follows };
+  return { question, follows, query: rewritten ?? toQuery(question, follows) };
 }
 
 /** A node may hand over the question as text, and keep its message out of the history. */
-function inGraphState(question: string, config: RunnableConfig): unknown {
+function inGraphState(question: string, config: RunnableConfig): unknown[] {
   const asked = nodeMessages(config).findLast(isFromUser);
-  return textOf(asked) === question ? asked : undefined;
+  return textOf(asked) === question ? [asked] : [];
 }
 
-/** `current` is the question's own message, where the history already holds it. */
+/** `messages` are the question's own, where the history already holds them. */
 function splitHistory(
-  { queryField, historyField }: Settings,
-  input: Input,
-): { before: unknown[]; current?: unknown } {
-  const history = historyField === undefined ? undefined : input.fields[historyField];
+  { loop, queryField, historyField }: Settings,
+  { fields, report }: Input,
+  question: string,
+): Omit<Question, "text"> {
+  const history =
+    historyField === undefined || historyField === queryField ? undefined : fields[historyField];
   if (!Array.isArray(history)) {
-    if (history != null && historyField !== queryField)
-      input.report("invalid_input", `\`${historyField}\` holds no list of messages, so no history was used.`);
-    return { before: [] };
+    if (history != null)
+      report("invalid_input", `\`${historyField}\` holds no list of messages, so no history was used.`);
+    return { before: [], messages: [] };
   }
-  const last = history.findLastIndex(isFromUser);
-  const endsInQuestion = last === history.length - 1 && textOf(history[last]) === input.question;
-  if (historyField !== queryField && !endsInQuestion) return { before: history };
-  return { before: history.slice(0, Math.max(0, last)), current: history[last] };
+  if (!history.every(isReadable))
+    report(
+      "invalid_input",
+      `\`${historyField}\` holds messages that cannot be read. Give each a role and content.`,
+    );
+  const last = history.at(-1);
+  if (!isFromUser(last)) return { before: history, messages: [] };
+  if (textOf(last) === question) return { before: history.slice(0, -1), messages: [last] };
+  const whole = latestQuestion(loop, history);
+  return whole?.text === question ? whole : { before: history, messages: [] };
 }

@@ -1,5 +1,6 @@
 import type { BaseMessageLike } from "@langchain/core/messages";
 import { Runnable, type RunnableConfig, type RunnableLike } from "@langchain/core/runnables";
+import { leaveToken } from "../call/carried.js";
 import {
   type InjectorSettings,
   inject,
@@ -16,7 +17,13 @@ type Output<QueryField extends string, OutputField extends string> = Record<Quer
   Record<OutputField, string> &
   PassedOn;
 
-/** The first step of a chain: adds the corrections that fit the question to the input. */
+/**
+ * The first step of a chain: adds the corrections that fit the question to the input.
+ *
+ * @example
+ * // The prompt has {agentloop_memories} and {question}.
+ * const chain = new MemoryInjector({ loop }).pipe(prompt).pipe(model);
+ */
 export class MemoryInjector<
   QueryField extends string = "question",
   OutputField extends string = "agentloop_memories",
@@ -40,11 +47,21 @@ export class MemoryInjector<
     input: Input<QueryField>,
     options?: Partial<RunnableConfig>,
   ): Promise<Output<QueryField, OutputField>> {
+    leaveToken(options?.metadata);
     const run = (given: unknown, config?: RunnableConfig): Promise<Output<QueryField, OutputField>> =>
       this.#unclaimed.during(() => inject(given, this.#settings, config ?? {}, this.#unclaimed)) as Promise<
         Output<QueryField, OutputField>
       >;
     return this._callWithConfig(run, input, options);
+  }
+
+  /** The later steps of a stream copy their metadata before this one runs. */
+  override transform(
+    inputs: AsyncGenerator<Input<QueryField>>,
+    options: Partial<RunnableConfig>,
+  ): AsyncGenerator<Output<QueryField, OutputField>> {
+    leaveToken(options?.metadata);
+    return super.transform(inputs, options);
   }
 
   /** A sequence injects for a whole batch before it calls any model, even with `maxConcurrency: 1`. */

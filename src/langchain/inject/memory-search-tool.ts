@@ -25,7 +25,12 @@ const schema = lazy(() =>
   }),
 );
 
-/** Lets a model look up corrections. The model gives only the query; user and tags are the application's. */
+/**
+ * Lets a model look up corrections. The model gives only the query; user and tags are the application's.
+ *
+ * @example
+ * const agent = createAgent({ model, tools: [memorySearchTool({ loop, tags: ["billing"] })] });
+ */
 export function memorySearchTool(
   options: MemorySearchToolOptions,
 ): DynamicStructuredTool<ToolSchemaBase, Query, Query, string> {

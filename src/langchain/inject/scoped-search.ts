@@ -4,7 +4,8 @@ import { idSchema } from "../../protocol/schemas.js";
 import { lazy } from "../../support/lazy.js";
 import { createReporter } from "../../support/reporter.js";
 import { type CallOptions, readCallOptions } from "../call-options.js";
-import { askedIn, questionIn } from "../read/messages.js";
+import { askedIn } from "../conversation/question.js";
+import { questionIn } from "../read/messages.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 
 /** The options of the retriever and the tool. */
@@ -19,17 +20,22 @@ export async function scopedSearch(
   settings: ScopedSearchOptions,
   input: unknown,
   config: RunnableConfig,
-): Promise<{ question: string; memories: Memory[]; call: CallOptions }> {
+): Promise<{ question: string; memories: Memory[]; options: CallOptions }> {
   const report = createReporter(settings.loop, settings.onError);
   // `asTool` with an object schema passes the object on.
-  const question = questionIn(input) ?? askedIn(input)?.text;
+  const question = questionIn(input) ?? askedIn(settings.loop, input)?.text;
   if (question === undefined)
     report("invalid_input", "The query is neither text nor a message, so nothing was searched.");
-  const call = readCallOptions(config, report);
+  const options = readCallOptions(config, report);
   const query = question ?? "";
   return {
     question: query,
-    call,
-    memories: await findMemories(settings, { query, call, userId: settings.userId, signal: config.signal }),
+    options,
+    memories: await findMemories(settings, {
+      query,
+      options,
+      userId: settings.userId,
+      signal: config.signal,
+    }),
   };
 }

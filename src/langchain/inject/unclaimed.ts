@@ -3,8 +3,9 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
 import { perLoop } from "../../support/process-wide.js";
 import type { Report } from "../../support/reporter.js";
-import { HANDLER_NAME } from "./bind-callbacks.js";
-import { type Injection, injectionsInScope } from "./injections.js";
+import { carriedCall } from "../call/carried.js";
+import type { Injection } from "../call/injections.js";
+import { handlersIn } from "../call/run-tree.js";
 
 const STREAK_TO_WARN = 10;
 /** Calls that overlap may all still be on their way to the model. */
@@ -47,10 +48,6 @@ export class UnclaimedInjections {
 export const unclaimedOn = perLoop("unclaimed", () => new UnclaimedInjections());
 
 /** `injector.pipe` repairs the model's callbacks, and a handler on the call is passed down. */
-function isSureOfHandler({ metadata, callbacks = [] }: RunnableConfig): boolean {
-  const handlers = Array.isArray(callbacks) ? callbacks : callbacks.handlers;
-  return (
-    injectionsInScope(metadata) !== undefined ||
-    handlers.some((handler) => "name" in handler && handler.name === HANDLER_NAME)
-  );
+function isSureOfHandler({ metadata, callbacks }: RunnableConfig): boolean {
+  return carriedCall(metadata) !== undefined || handlersIn(callbacks).length > 0;
 }

@@ -1,125 +1,178 @@
 import type { LLMResult } from "@langchain/core/outputs";
-import type { Loop } from "../../loop.js";
+import { perLoop } from "../../support/process-wide.js";
+import { carriedCall, carriedIn, traitsOf } from "../call/carried.js";
+import { addReply, type Ending, endCall } from "../call/end-call.js";
+import { shelve } from "../call/injections.js";
+import { OpenRuns } from "../call/open-runs.js";
+import { isStepBy, type Run, type RunStart, RunTree } from "../call/run-tree.js";
 import { readCallOptions } from "../call-options.js";
+import { askedIn } from "../conversation/question.js";
 import { isRewritePrompt } from "../conversation/rewrite-query.js";
 import { isInTool, namespaceOf } from "../graph-config.js";
-import { giveBack, injectionsInScope } from "../inject/injections.js";
 import type { Prompt } from "../read/read-prompt.js";
 import { answersByTool } from "../read/structured-output.js";
-import type { GraphTurn } from "./graph-turn.js";
 import { type Match, matchInjection } from "./match-injection.js";
-import { finishCall, type StartedCall } from "./model-call.js";
-import { loggedResults, middlewareSteps } from "./one-turn.js";
-import { OpenRuns } from "./open-runs.js";
-import { type Run, RunTree } from "./run-tree.js";
+import { type StartedCall, toReply } from "./model-call.js";
 import type { TurnLogger } from "./turn-logger.js";
 
-interface ModelStart {
-  runId: string;
-  parentRunId: string | undefined;
-  extraParams: Record<string, unknown> | undefined;
-  metadata: Record<string, unknown> | undefined;
-  tags: string[] | undefined;
-}
+export type ModelStart = Omit<RunStart, "kind"> & { extraParams: Record<string, unknown> | undefined };
 
-/** `started` is missing for a call that is known not to be a turn. */
-interface OpenCall {
-  started?: StartedCall;
-  graph?: GraphTurn;
-}
+const KEPT_OF_ANSWER = 200;
 
-/** Follows model calls from start to end, and decides which of them are turns. */
+/** The handlers of one loop follow their runs together, so that a question gives one turn however many see it. */
+export const trackerOf = perLoop("tracker", (loop) => new CallTracker(loop));
+
+/** Follows runs and model calls from start to end, and adds what they do to their call. */
 export class CallTracker {
   readonly runs: RunTree;
-  readonly #loop: Loop;
-  readonly #logger: TurnLogger;
-  readonly #calls = new OpenRuns<OpenCall>(
+  /** `started` is missing for a model call that is known not to be an answer. */
+  readonly #models = new OpenRuns<{ started?: StartedCall }>(
     ({ started }) => (started?.question?.length ?? 0) + (started?.injection?.block.length ?? 0),
   );
-  /** Older cores call a handler twice when it is attached in two places. */
-  readonly #seen = new WeakSet<LLMResult>();
+  /** The last start and the results that have been handled. Each handler of a run is given the same objects. */
+  readonly #starts = new WeakMap<object, string>();
+  readonly #results = new WeakSet<LLMResult>();
 
-  constructor(loop: Loop, logger: TurnLogger) {
-    this.runs = new RunTree(loop, (graph, state) => this.#finishGraph(graph, state));
-    this.#loop = loop;
-    this.#logger = logger;
+  constructor(loop: object) {
+    this.runs = new RunTree(loop, (run) => endRun(run, undefined));
   }
 
-  start(prompt: Prompt, model: ModelStart): void {
+  /** Undefined for a run that is already being followed. */
+  startRun(start: RunStart, logger: TurnLogger): Run | undefined {
+    if (this.#isRepeated(start)) return undefined;
+    const known = this.runs.get(start.runId);
+    if (!known) return this.runs.start(start);
+    // Some of LangChain's streams pass their own id on to a step.
+    if (start.parentRunId === undefined || this.runs.get(start.parentRunId)?.call !== known.call) {
+      known.call.isShared = true;
+      reportSharedId(logger);
+    }
+    return undefined;
+  }
+
+  /** `input` is given for a run whose input was streamed in. */
+  endRun(runId: string, ending: Ending, input?: unknown): Run | undefined {
+    const run = this.runs.take(runId);
+    const call = run?.opened[0];
+    if (call?.isDeferred) {
+      call.asked = askedIn(this.runs.loop, input);
+      for (const injection of call.injections)
+        if (injection.question === call.asked?.text) call.heardAt ??= injection.madeAt;
+      call.prompt([call.firstPrompted ?? ""], undefined);
+    }
+    if (run) endRun(run, ending);
+    return run;
+  }
+
+  failRun(runId: string, error: unknown): Run | undefined {
+    const call = this.runs.get(runId)?.call;
+    if (call && /^(Graph|Node)Interrupt$/.test((error as Error | undefined)?.name ?? ""))
+      call.isPaused = true;
+    return this.endRun(runId, undefined);
+  }
+
+  startModel(prompt: Prompt, model: ModelStart, logger: TurnLogger): void {
     const { runId, parentRunId, metadata } = model;
-    if (this.#calls.get(runId)) return;
+    if (this.#isRepeated(model)) return;
     const parent = this.runs.get(parentRunId);
-    const isInner = metadata?.lc_source !== undefined || parent?.inTool;
-    const started = isInner ? undefined : this.#read(prompt, model, parent);
-    if (started) parent?.graph?.start(prompt, started);
-    this.#calls.set(runId, { started, graph: parent?.graph }, metadata);
+    const isShared = this.#models.get(runId) !== undefined;
+    if (isShared) reportSharedId(logger);
+    const isInner = metadata?.lc_source !== undefined || parent?.isInner;
+    const started = isInner || isShared ? undefined : this.#read(prompt, model, parent, logger);
+    if (started?.call) {
+      started.call.prompt(prompt.texts, started.question);
+      started.call.unanswered += 1;
+    }
+    this.#models.set(runId, { started }, metadata);
   }
 
-  /** Undefined for a call that a tool or a `rewriteQuery` made. */
-  #read(prompt: Prompt, model: ModelStart, parent: Run | undefined): StartedCall | undefined {
-    const { runId, extraParams, metadata } = model;
-    const namespace = namespaceOf(model);
-    const call = readCallOptions(model, this.#logger.report);
-    const step = middlewareSteps(this.#loop).get(namespace);
-    const injection = step?.graph && step.graph === parent?.graph ? step.injection : undefined;
-    // The calls of a turn that is logged elsewhere are still followed, in case a graph goes on after them.
-    if (step && !injection) call.skip = true;
-    const match: Match = injection
-      ? { question: injection.question, follows: injection.follows, memories: injection.memories, injection }
-      : matchInjection({ runId, prompt, call, linked: injectionsInScope(metadata) ?? parent?.injections });
+  endModel(runId: string, result: LLMResult, logger: TurnLogger): void {
+    if (this.#results.has(result)) return;
+    this.#results.add(result);
+    const open = this.#models.take(runId);
+    if (!open)
+      logger.report("turn_dropped", "An answer was not logged, because too many calls were open at once.");
+    if (!open?.started) return;
+
+    const { call, injection } = open.started;
+    const reply = toReply(open.started, result, runId);
+    if (call) call.unanswered -= 1;
+    if (injection?.takenBy === runId) {
+      // After a tool step, the same injection will be in the next model call.
+      if (reply.isAnswer) injection.answer = reply.exchange.answer.slice(0, KEPT_OF_ANSWER);
+      else shelve(injection);
+    }
+    addReply(call, reply);
+  }
+
+  failModel(runId: string): void {
+    const injection = this.#models.take(runId)?.started?.injection;
+    if (injection?.takenBy === runId) shelve(injection);
+  }
+
+  /** Undefined for a model call that a tool or a `rewriteQuery` made. */
+  #read(
+    prompt: Prompt,
+    model: ModelStart,
+    parent: Run | undefined,
+    logger: TurnLogger,
+  ): StartedCall | undefined {
+    const { runId, parentRunId, extraParams, metadata } = model;
+    const options = readCallOptions(model, logger.report);
+    const piped = carriedCall(metadata);
+    const call = parent?.call ?? piped;
+    const given = carriedIn(metadata)?.step;
+    const step = given?.loop === logger.loop ? given : undefined;
+    const match: Match = step
+      ? { ...step.injection, injection: step.injection, isInformed: true }
+      : matchInjection({ runId, prompt, options, piped, call, traits: traitsOf(metadata, parentRunId) });
 
     // Without a run tree, only the namespace tells that a tool made this call.
-    if (!match.injection && !parent && isInTool(namespace)) return undefined;
-    if (!match.injection && !parent?.graph && isRewritePrompt(this.#loop, prompt.texts)) {
-      this.#logger.report(
+    if (!match.injection && !parent && isInTool(namespaceOf(model))) return undefined;
+    if (!match.isInformed && call?.graph === undefined && isRewritePrompt(logger.loop, prompt.texts)) {
+      logger.report(
         "invalid_setup",
         "A model call was taken for that of `rewriteQuery`, and not logged. Pass the hook's `config` on to its model.",
       );
       return undefined;
     }
+    if (match.isInDoubt && call?.question === undefined) {
+      logger.report(
+        "invalid_setup",
+        "A model call could not be tied to the user's question, so its prompt was logged. Put the handler on the " +
+          "call or on the whole chain, or build the chain with `injector.pipe(…)`.",
+      );
+    }
+    if (match.isAfterTheAnswer && !call) return undefined;
     return {
       ...match,
       call,
+      logger,
+      options,
+      answerId: call ? undefined : (parentRunId ?? runId),
       model: typeof metadata?.ls_model_name === "string" ? metadata.ls_model_name : undefined,
       startedAt: performance.now(),
       answersByTool: answersByTool(extraParams),
+      isStep: !parent || (parent.isStep && isStepBy(model.tags)),
+      hasMiddleware: step !== undefined && step.call !== call,
     };
   }
 
-  end(runId: string, result: LLMResult): void {
-    if (this.#seen.has(result)) return;
-    this.#seen.add(result);
-    const open = this.#calls.take(runId);
-    if (!open)
-      this.#logger.report(
-        "turn_dropped",
-        "An answer was not logged, because too many calls were open at once.",
-      );
-    if (!open?.started) return;
-
-    const finished = finishCall(open.started, result, runId);
-    finished.exchange.follows = open.started.follows;
-    if (!finished.isAnswer && open.started.injection) giveBack(open.started.injection);
-    if (open.graph) open.graph.add(finished);
-    else if (finished.isAnswer && this.#claim([result])) this.#logger.log(finished.exchange);
+  #isRepeated({ runId, metadata }: Pick<RunStart, "runId" | "metadata">): boolean {
+    if (!metadata) return false;
+    if (this.#starts.get(metadata) === runId) return true;
+    this.#starts.set(metadata, runId);
+    return false;
   }
+}
 
-  fail(runId: string): void {
-    const injection = this.#calls.take(runId)?.started?.injection;
-    if (injection) giveBack(injection);
-  }
+function endRun({ opened }: Run, ending: Ending): void {
+  for (const call of opened) endCall(call, ending);
+}
 
-  #finishGraph(graph: GraphTurn, state: Record<string, unknown> | undefined): void {
-    const exchanges = graph.finish(state);
-    if (exchanges.length === 0 || !this.#claim(graph.calls.map(({ result }) => result))) return;
-    for (const exchange of exchanges) this.#logger.log(exchange);
-  }
-
-  /** False when another handler on this loop was first. */
-  #claim(results: LLMResult[]): boolean {
-    const logged = loggedResults(this.#loop);
-    if (results.some((result) => logged.has(result))) return false;
-    for (const result of results) logged.add(result);
-    return true;
-  }
+function reportSharedId({ report }: TurnLogger): void {
+  report(
+    "invalid_input",
+    "Two calls at once have the same `runId`, so their turns may be missing. Give each its own.",
+  );
 }

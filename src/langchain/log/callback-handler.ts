@@ -6,10 +6,11 @@ import { z } from "zod/v4";
 import type { DeliveryTotals, FlushOptions } from "../../protocol/tally.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
-import { HANDLER_NAME } from "../inject/bind-callbacks.js";
+import { HANDLER, type HandlerLink, type Run, type RunStart } from "../call/run-tree.js";
+import { askedIn } from "../conversation/question.js";
 import { unclaimedOn } from "../inject/unclaimed.js";
-import { readPrompt, readTextPrompt } from "../read/read-prompt.js";
-import { CallTracker } from "./call-tracker.js";
+import { type Prompt, readPrompt, readTextPrompt } from "../read/read-prompt.js";
+import { type CallTracker, type ModelStart, trackerOf } from "./call-tracker.js";
 import { type LoggingOptions, loggingFields } from "./logging-options.js";
 import { TurnLogger } from "./turn-logger.js";
 
@@ -19,7 +20,13 @@ type Fields = Record<string, unknown>;
 
 const schema = lazy(() => z.strictObject(loggingFields()));
 
-/** Logs one turn for each question. It never throws and never waits for the network. */
+/**
+ * Logs one turn for each question. It never throws and never waits for the network.
+ *
+ * @example
+ * const handler = new AgentLoopCallbackHandler({ loop, evidence: true });
+ * await chain.invoke({ question }, { callbacks: [handler], metadata: { agentloop: { user_id: "u_42" } } });
+ */
 export class AgentLoopCallbackHandler extends BaseCallbackHandler {
   static override lc_name(): string {
     return "AgentLoopCallbackHandler";
@@ -29,17 +36,24 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     return ["langchain_core", "callbacks", "agentloop_langchain"];
   }
 
-  name: string = HANDLER_NAME;
+  name: string = "agentloop_callback_handler";
   readonly #logger: TurnLogger;
   readonly #tracker: CallTracker;
+  readonly #wantsEvidence: boolean;
 
   constructor(options: AgentLoopCallbackHandlerOptions) {
     // On LangChain's shared queue a turn could wait behind any slow handler, and miss a flush.
     super({ _awaitHandler: true });
     const settings = parseOptions("AgentLoopCallbackHandler", schema(), options);
     this.#logger = new TurnLogger(settings);
-    this.#tracker = new CallTracker(settings.loop, this.#logger);
+    this.#tracker = trackerOf(settings.loop);
+    this.#wantsEvidence = settings.evidence;
     unclaimedOn(settings.loop).hasHandler = true;
+  }
+
+  /** @internal */
+  get [HANDLER](): HandlerLink {
+    return { runs: this.#tracker.runs, wantsEvidence: this.#wantsEvidence };
   }
 
   /** Waits for the turns so far to be delivered, and resolves to running totals. Never rejects. */
@@ -61,9 +75,8 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#logger.guard(() =>
-      this.#tracker.start(readPrompt(messages[0] ?? []), { runId, parentRunId, extraParams, metadata, tags }),
-    );
+    const model = { runId, parentRunId, extraParams, metadata, tags };
+    this.#startModel((loop) => readPrompt(loop, messages[0] ?? []), model);
   }
 
   override handleLLMStart(
@@ -75,61 +88,100 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#logger.guard(() =>
-      this.#tracker.start(readTextPrompt(prompts[0] ?? ""), {
-        runId,
-        parentRunId,
-        extraParams,
-        metadata,
-        tags,
-      }),
-    );
+    const model = { runId, parentRunId, extraParams, metadata, tags };
+    this.#startModel((loop) => readTextPrompt(loop, prompts[0] ?? ""), model);
   }
 
   override handleLLMEnd(result: LLMResult, runId: string): void {
-    this.#logger.guard(() => this.#tracker.end(runId, result));
+    this.#logger.guard(() => this.#tracker.endModel(runId, result, this.#logger));
   }
 
   override handleLLMError(_error: unknown, runId: string): void {
-    this.#logger.guard(() => this.#tracker.fail(runId));
+    this.#logger.guard(() => this.#tracker.failModel(runId));
   }
 
   // The parameters are in the order in which LangChain passes them; some releases declare another.
   override handleChainStart(
     _chain: Serialized,
-    input: unknown,
+    input: Fields,
     runId: string,
     parentRunId?: string,
-    _tags?: string[],
+    tags?: string[],
     metadata?: Fields,
   ): void {
-    this.#logger.guard(() => this.#tracker.runs.start("chain", runId, parentRunId, input, metadata));
+    // LangChain's stand-in for an input that is streamed in.
+    const readAsked: RunStart["readAsked"] = () =>
+      input?.input === "" ? null : askedIn(this.#logger.loop, input);
+    this.#startRun({ kind: "chain", runId, parentRunId, tags, metadata, readAsked });
   }
 
-  override handleChainEnd(output: Fields, runId: string): void {
-    this.#logger.guard(() => this.#tracker.runs.end(runId, output));
+  override handleChainEnd(
+    output: Fields,
+    runId: string,
+    _parentRunId?: string,
+    _tags?: string[],
+    streamed?: { inputs?: Fields },
+  ): void {
+    this.#logger.guard(() => this.#tracker.endRun(runId, { output }, streamed?.inputs));
   }
 
   override handleChainError(error: unknown, runId: string): void {
-    this.#logger.guard(() => this.#tracker.runs.fail(runId, error));
+    this.#logger.guard(() => this.#tracker.failRun(runId, error));
   }
 
   override handleToolStart(
-    _tool: Serialized,
-    _input: string,
+    tool: Serialized,
+    input: string,
     runId: string,
     parentRunId?: string,
-    _tags?: string[],
+    tags?: string[],
     metadata?: Fields,
+    name?: string,
   ): void {
-    this.#logger.guard(() => this.#tracker.runs.start("tool", runId, parentRunId, undefined, metadata));
+    this.#startRun({ kind: "tool", runId, parentRunId, tags, metadata }, ({ call }) =>
+      call.evidence.startTool(runId, name ?? String(tool.id.at(-1)), input),
+    );
   }
 
-  override handleToolEnd(_output: unknown, runId: string): void {
-    this.#logger.guard(() => this.#tracker.runs.end(runId));
+  override handleToolEnd(output: unknown, runId: string): void {
+    this.#logger.guard(() => this.#tracker.endRun(runId, { output })?.call.evidence.endTool(runId, output));
   }
 
   override handleToolError(error: unknown, runId: string): void {
+    this.#logger.guard(() => this.#tracker.failRun(runId, error)?.call.evidence.endTool(runId, error));
+  }
+
+  override handleRetrieverStart(
+    _retriever: Serialized,
+    _query: string,
+    runId: string,
+    parentRunId?: string,
+    tags?: string[],
+    metadata?: Fields,
+  ): void {
+    this.#startRun({ kind: "retriever", runId, parentRunId, tags, metadata });
+  }
+
+  override handleRetrieverEnd(documents: unknown, runId: string, parentRunId?: string): void {
+    this.#logger.guard(() => {
+      const run = this.#tracker.endRun(runId, { output: documents });
+      // A retriever that filters or merges others has the last word.
+      if (!this.#tracker.runs.get(parentRunId)?.isInRetriever) run?.call.evidence.addDocuments(documents);
+    });
+  }
+
+  override handleRetrieverError(error: unknown, runId: string): void {
     this.handleChainError(error, runId);
+  }
+
+  #startModel(read: (loop: object) => Prompt, model: ModelStart): void {
+    this.#logger.guard(() => this.#tracker.startModel(read(this.#logger.loop), model, this.#logger));
+  }
+
+  #startRun(start: RunStart, onStarted?: (run: Run) => void): void {
+    this.#logger.guard(() => {
+      const run = this.#tracker.startRun(start, this.#logger);
+      if (run) onStarted?.(run);
+    });
   }
 }

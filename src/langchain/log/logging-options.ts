@@ -21,9 +21,11 @@ export interface LoggingOptions extends LoopOptions {
   signals?: Signals;
   /** Added to each turn's metadata, over the built-in keys. Default: none. */
   metadata?: Record<string, unknown>;
+  /** Adds the retrieved `documents` and the `tool_calls` to each turn's metadata. Default: false. */
+  evidence?: boolean;
   /** Finds signals in a finished turn; it may be async. Per-call signals win over its result. Default: none. */
   detectSignals?: SignalDetector;
-  /** The share, from 0 to 1, of turns without a fired signal to log. Default: 1. */
+  /** The share, from 0 to 1, to log of the turns with no fired signal and no `answer_id`. Default: 1. */
   sampleRate?: number;
   /** Called when a turn is delivered, or with a reply of `{}` when it is given up. Default: none. */
   onTurn?: (turn: Turn, reply: TurnReply) => unknown;
@@ -40,6 +42,7 @@ export const loggingFields = lazy(() => ({
   tags: tagsSchema().optional(),
   signals: signalsSchema().optional(),
   metadata: recordSchema().optional(),
+  evidence: z.boolean("must be true or false").default(false),
   detectSignals: functionSchema<SignalDetector>().optional(),
   sampleRate: z.number(SHARE).min(0, SHARE).max(1, SHARE).default(1),
   onTurn: functionSchema<NonNullable<LoggingOptions["onTurn"]>>().optional(),

@@ -1,70 +1,137 @@
 import type { Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
+import { type Call, distinct } from "../call/call.js";
+import { type Injection, recentInjections, take } from "../call/injections.js";
 import type { CallOptions } from "../call-options.js";
 import { isContextOf } from "../conversation/to-context.js";
 import { withoutEnclosed } from "../inject/format-memories.js";
-import { type Injection, recentInjections, take } from "../inject/injections.js";
 import type { Prompt } from "../read/read-prompt.js";
-import { distinct } from "./build-turn.js";
 
 export interface Match {
   question: string | undefined;
   follows?: string[];
   memories: Memory[];
   injection?: Injection;
+  /** The prompt holds the injected text. */
+  isInformed?: boolean;
+  /** It seems to belong to an injection, but not to one for sure. */
+  isInDoubt?: boolean;
+  /** The prompt holds an answer that was given a moment ago, and not its facts: it is a grader's. */
+  isAfterTheAnswer?: boolean;
 }
 
 interface ModelRun {
   runId: string;
   prompt: Prompt;
-  call: CallOptions;
-  /** The injections of the same chain call, where LangChain lets us know them. */
-  linked: Injection[] | undefined;
+  options: CallOptions;
+  traits: unknown[];
+  /** The call of the nearest `injector.pipe`. */
+  piped: Call | undefined;
+  call: Call | undefined;
 }
 
 /** Finds what the user asked, and what was injected, for one model call. It never picks between two questions. */
 export function matchInjection(run: ModelRun): Match {
-  const own = run.linked?.filter((injection) => isUsedBy(run.prompt, injection)) ?? [];
-  if (own.length > 0) return byOwnChain(run, own) ?? byLastMessage(run, []);
-  const recent = recentInjections();
-  return byText(run, recent) ?? byLastMessage(run, recent);
+  const { prompt, piped, call } = run;
+  const outer = call?.isStep || call?.outer?.question !== undefined ? call?.outer : undefined;
+  for (const owner of [piped, call, outer]) {
+    const own = owner?.injections.filter((injection) => isUsedBy(prompt, injection)) ?? [];
+    if (own.length === 0) continue;
+    // One question may have several injectors, and all count.
+    const isOne = owner === piped || owner?.question !== undefined;
+    const match = isOne ? claim(run, own, allOf) : claimOne(run, own, allOf);
+    if (match) return match;
+    if (owner === call) return { ...byLastMessage(run, own), isInDoubt: true };
+  }
+  return fromShelf(run, recentInjections());
 }
 
-/** Case 1: the prompt uses injections of its own chain call. A chain may have several injectors, and all count. */
-function byOwnChain(run: ModelRun, own: Injection[]): Match | undefined {
-  const candidates = prefer(own, isLastMessageOf(run));
-  const match = claim(run, candidates, allOf);
-  return match && { ...match, follows: candidates.findLast(({ follows }) => follows)?.follows };
+/** Nothing links the model call to an injection, so its prompt has to. */
+function fromShelf(run: ModelRun, recent: Injection[]): Match {
+  const { prompt, options } = run;
+  const differs = (injection: Injection): boolean =>
+    (["user_id", "session_id", "thread_id"] as const).some((key) => {
+      const [theirs, ours] = [injection.options[key], options[key]];
+      return theirs !== undefined && ours !== undefined && theirs !== ours;
+    });
+  const possible = recent.filter((injection) => !differs(injection));
+  const fitting = possible.filter((injection) => fitsByText(run, injection));
+  const byText = claimOne(run, prefer(fitting, isAmong(closest(run, fitting))), agreedOn);
+  if (byText) return byText;
+
+  const kin = closest(run, possible);
+  const holdsAnswer = ({ answer }: Injection): boolean =>
+    Boolean(answer) && holds(prompt.currentTexts, answer as string);
+  const isShown = ({ block }: Injection): boolean => block.trim() !== "" && holds(prompt.texts, block);
+  // The question was rewritten on its way here.
+  const waiting = kin.filter((injection) => injection.takenBy === undefined && isShown(injection));
+  const isLater = kin.some((injection) => holdsAnswer(injection) && isShown(injection) && !waiting.length);
+  const byKin = fitting.length > 0 || isLater ? undefined : claimOne(run, waiting, agreedOn);
+  if (byKin) return byKin;
+
+  const isAfterTheAnswer =
+    kin.length === 1 && kin.every((one) => holdsAnswer(one) && !isShown(one) && sharesObject(run, one));
+  const isBeforeIt = kin.some(
+    ({ takenBy, question }) =>
+      !takenBy && question !== prompt.lastUserText && holds(prompt.currentTexts, question),
+  );
+  const isInDoubt =
+    !isAfterTheAnswer && !run.call && (fitting.length > 0 || waiting.length > 0 || isBeforeIt);
+  return { ...byLastMessage(run, recent), isInDoubt, isAfterTheAnswer };
 }
 
-/** Case 2: nothing links the call to an injection, but the prompt holds the text of a recent one. */
-function byText(run: ModelRun, recent: Injection[]): Match | undefined {
-  const fitting = recent.filter((injection) => fitsByText(run, injection));
-  const isFree = ({ takenBy }: Injection): boolean => takenBy === undefined || takenBy === run.runId;
-  const candidates = prefer(fitting, isLastMessageOf(run));
-  const match = claim(run, prefer(candidates, isFree), agreedOn);
-  const alike = candidates.filter(({ question }) => question === match?.question);
-  return match && { ...match, follows: followsAmong(alike, run.prompt) };
+/** The injections that have the most in common with the run, and at least something. */
+function closest({ traits }: ModelRun, injections: Injection[]): Injection[] {
+  const shared = injections.map(
+    (injection) => injection.traits.filter((trait) => traits.includes(trait)).length,
+  );
+  const most = Math.max(1, ...shared);
+  return injections.filter((_, index) => shared[index] === most);
 }
 
-/** Case 3: no injection fits, or several questions do. The question is the last user message, less any facts. */
-function byLastMessage({ prompt, linked = [] }: ModelRun, recent: Injection[]): Match {
-  return { question: withoutFacts(prompt.lastUserText, [...linked, ...recent]), memories: [] };
+function sharesObject({ traits }: ModelRun, injection: Injection): boolean {
+  return injection.traits.some((trait) => typeof trait === "object" && traits.includes(trait));
 }
 
-/** Takes one of the candidates for this run, provided that they all have the same question. */
-function claim(
-  { prompt, runId }: ModelRun,
-  candidates: Injection[],
-  memoriesOf: (shown: Injection[]) => Memory[],
-): Match | undefined {
-  const [first] = candidates;
-  if (!first || candidates.some(({ question }) => question !== first.question)) return undefined;
-  const shown = candidates.filter(({ block }) => holds(prompt.texts, block));
-  const injection = candidates.find(({ takenBy }) => takenBy === runId) ?? longest(shown) ?? first;
-  take(injection, runId);
-  for (const candidate of candidates) candidate.wasClaimed = true;
-  return { question: first.question, injection, memories: memoriesOf(shown) };
+function byLastMessage({ prompt }: ModelRun, injections: Injection[]): Match {
+  const { userText } = prompt;
+  if (userText === undefined) return { question: undefined, memories: [] };
+  const injected = longest(
+    injections.filter(({ block, memories }) => memories.length > 0 && userText.includes(block)),
+  );
+  const own = injected ? userText.replaceAll(injected.block, "").trim() : withoutEnclosed(userText);
+  return { question: own || NO_TEXT, memories: [] };
+}
+
+type MemoriesOf = (shown: Injection[]) => Memory[];
+
+/** Claims one of many calls' injections, provided that the likeliest all have the same question. */
+function claimOne(run: ModelRun, injections: Injection[], memoriesOf: MemoriesOf): Match | undefined {
+  const { prompt, runId } = run;
+  const likely = [
+    ({ question }: Injection): boolean => question === prompt.lastUserText,
+    ({ question }: Injection): boolean => prompt.currentTexts.some((text) => holdsWhole(text, question)),
+    ({ block }: Injection): boolean => holds(prompt.texts, block),
+  ].reduce(prefer, injections);
+  const free = prefer(likely, ({ takenBy }) => takenBy === undefined || takenBy === runId);
+  if (free.length === 0 || free.some(({ question }) => question !== free[0]?.question)) return undefined;
+  const alike = likely.filter(({ question }) => question === free[0]?.question);
+  return { ...claim(run, free, memoriesOf), follows: followsAmong(alike, prompt) };
+}
+
+function claim({ prompt, runId }: ModelRun, injections: Injection[], memoriesOf: MemoriesOf): Match {
+  const first = injections[0] as Injection;
+  const shown = injections.filter(({ block }) => holds(prompt.texts, block));
+  const taken = shown.find(({ takenBy }) => takenBy === runId) ?? longest(shown);
+  if (taken) take(taken, runId);
+  for (const injection of injections) injection.wasClaimed = true;
+  return {
+    question: first.question,
+    follows: injections.findLast(({ follows }) => follows)?.follows,
+    injection: taken?.question === first.question ? taken : first,
+    memories: memoriesOf(shown),
+    isInformed: taken !== undefined,
+  };
 }
 
 /** Many threads ask "Why?" at once, and none may be given another's earlier questions. */
@@ -77,24 +144,16 @@ function followsAmong(injections: Injection[], { texts }: Prompt): string[] | un
     : undefined;
 }
 
-function isLastMessageOf({ prompt }: ModelRun): (injection: Injection) => boolean {
-  return ({ question }) => question === prompt.lastUserText;
-}
-
-function isUsedBy(prompt: Prompt, { question, block, memories }: Injection): boolean {
-  return (
-    holds(prompt.texts, question) ||
-    (block.trim() !== "" && holds(prompt.texts, block) && memories.length > 0)
-  );
+function isUsedBy({ texts }: Prompt, { question, block }: Injection): boolean {
+  return holds(texts, question) || (block.trim() !== "" && holds(texts, block));
 }
 
 /** With text as the only evidence, both the block and the question must be there. */
-function fitsByText({ prompt, call, runId }: ModelRun, injection: Injection): boolean {
+function fitsByText({ prompt, runId, call }: ModelRun, injection: Injection): boolean {
   const { question, block, memories, takenBy } = injection;
-  const differs = (key: keyof Injection["call"]): boolean =>
-    injection.call[key] !== undefined && call[key] !== undefined && injection.call[key] !== call[key];
-  if (differs("user_id") || differs("session_id") || differs("thread_id")) return false;
-  if (question === prompt.lastUserText) return holds(prompt.texts, block);
+  const isAsked =
+    question === prompt.lastUserText || question === prompt.userText || question === call?.question;
+  if (isAsked) return holds(prompt.texts, block);
 
   // A block without facts is the same for everyone, so it vouches for one call only; a blank one for none.
   const isSpent = memories.length === 0 && takenBy !== undefined && takenBy !== runId;
@@ -105,7 +164,9 @@ function fitsByText({ prompt, call, runId }: ModelRun, injection: Injection): bo
   );
 }
 
-const holds = (texts: string[], part: string): boolean => texts.some((text) => text.includes(part));
+/** A question may have come in several messages. */
+const holds = (texts: string[], part: string): boolean =>
+  texts.some((text) => text.includes(part)) || (part.includes("\n") && texts.join("\n").includes(part));
 
 /** "order 1" is not in "order 12". */
 function holdsWhole(text: string, part: string): boolean {
@@ -115,6 +176,11 @@ function holdsWhole(text: string, part: string): boolean {
   }
   return false;
 }
+
+const isAmong =
+  (injections: Injection[]) =>
+  (injection: Injection): boolean =>
+    injections.includes(injection);
 
 /** The preferred ones, or all if none is. */
 function prefer(injections: Injection[], isPreferred: (injection: Injection) => boolean): Injection[] {
@@ -136,13 +202,4 @@ function agreedOn(injections: Injection[]): Memory[] {
   return !best || injections.some((one) => one.block === best.block && ids(one) !== ids(best))
     ? []
     : best.memories;
-}
-
-function withoutFacts(userText: string | undefined, injections: Injection[]): string | undefined {
-  const injected = longest(
-    injections.filter(({ block, memories }) => memories.length > 0 && userText?.includes(block)),
-  );
-  if (userText === undefined) return undefined;
-  const own = injected ? userText.replaceAll(injected.block, "").trim() : withoutEnclosed(userText);
-  return own || NO_TEXT;
 }

@@ -1,48 +1,54 @@
 import type { LLMResult } from "@langchain/core/outputs";
+import type { Call } from "../call/call.js";
+import type { Reply } from "../call/reply.js";
 import type { CallOptions } from "../call-options.js";
-import { type ModelReply, readResult, toJsonText } from "../read/read-reply.js";
+import { readResult, toJsonText } from "../read/read-reply.js";
 import { isAgentStandIn } from "../read/structured-output.js";
-import type { Exchange } from "./build-turn.js";
 import type { Match } from "./match-injection.js";
+import type { TurnLogger } from "./turn-logger.js";
 
 /** What must be kept from a model call's start, since its end callback gets none of it. */
 export interface StartedCall extends Match {
-  call: CallOptions;
+  call: Call | undefined;
+  logger: TurnLogger;
+  options: CallOptions;
+  /** The id to vote by, when the model call is all that we see. */
+  answerId: string | undefined;
   model: string | undefined;
   startedAt: number;
   /** Structured output by function calling: the tool call is the answer. */
   answersByTool: boolean;
+  isStep: boolean;
+  hasMiddleware: boolean;
 }
 
-export interface FinishedCall {
-  exchange: Exchange;
-  reply: ModelReply;
-  /** False for a step that only asks for tools. */
-  isAnswer: boolean;
-  isInjected: boolean;
-  result: LLMResult;
-}
-
-export function finishCall(started: StartedCall, result: LLMResult, runId: string): FinishedCall {
-  const reply = readResult(result);
-  const structured = reply.toolCalls.find(({ name }) => started.answersByTool || isAgentStandIn(name));
+export function toReply(started: StartedCall, result: LLMResult, runId: string): Reply {
+  const { question, follows, memories, options, answerId, logger, injection, isStep, hasMiddleware } =
+    started;
+  const said = readResult(result);
+  const structured = said.toolCalls.find(({ name }) => started.answersByTool || isAgentStandIn(name));
   return {
     exchange: {
-      question: started.question,
-      answer: structured ? toJsonText(structured.args) : reply.text,
-      memories: started.memories,
-      call: started.call,
-      signals: reply.signals,
+      question,
+      follows,
+      answer: structured ? toJsonText(structured.args) : said.text,
+      memories,
+      options,
+      signals: said.signals,
       details: {
-        model: reply.model ?? started.model,
+        model: said.model ?? started.model,
         latency_ms: Math.round(performance.now() - started.startedAt),
-        token_usage: reply.usage,
+        token_usage: said.usage,
         run_id: runId,
+        answer_id: answerId,
       },
     },
-    reply,
-    isAnswer: structured !== undefined || reply.toolCalls.length === 0,
-    isInjected: started.injection !== undefined,
-    result,
+    said,
+    logger,
+    isAnswer: structured !== undefined || said.toolCalls.length === 0,
+    injection,
+    isInformed: started.isInformed === true,
+    isStep,
+    hasMiddleware,
   };
 }

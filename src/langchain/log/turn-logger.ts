@@ -13,7 +13,8 @@ import { isRecord } from "../../support/is-record.js";
 import { createReporter, type Report } from "../../support/reporter.js";
 import { unref } from "../../support/unref.js";
 import { timedOut, within } from "../../support/wait.js";
-import { buildTurn, type Exchange } from "./build-turn.js";
+import type { Exchange, Logger } from "../call/reply.js";
+import { buildTurn } from "./build-turn.js";
 import type { LoggingSettings } from "./logging-options.js";
 
 const DETECTION_DEADLINE_MS = 5_000;
@@ -22,14 +23,19 @@ const HOST_DEADLINE_MS = 25_000;
 const FLUSH_DEADLINE_MS = 10_000;
 
 /** Hands finished calls to the loop, for the handler and the middleware alike. It never throws and never waits. */
-export class TurnLogger {
+export class TurnLogger implements Logger {
   readonly report: Report;
+  readonly beforeFlush: Set<() => void> = new Set();
   readonly #settings: LoggingSettings;
   readonly #tally = new Tally();
 
   constructor(settings: LoggingSettings) {
     this.#settings = settings;
     this.report = createReporter(settings.loop, settings.onError);
+  }
+
+  get loop(): object {
+    return this.#settings.loop;
   }
 
   /** Keeps a fault in reading a call out of the user's chain. */
@@ -42,9 +48,9 @@ export class TurnLogger {
   }
 
   log(exchange: Exchange): void {
-    const { question, answer, memories, call } = exchange;
+    const { question, answer, memories, options } = exchange;
     const { loop, detectSignals, waitUntil } = this.#settings;
-    if (call.skip || call.watch) return;
+    if (options.skip || options.watch) return;
     if (question === undefined) {
       this.report("turn_dropped", "An answer was not logged, because its prompt has no user message.");
       return;
@@ -68,6 +74,7 @@ export class TurnLogger {
 
   async flush(options: FlushOptions | undefined): Promise<DeliveryTotals> {
     const loop = this.#settings.loop as { flush?(options: FlushOptions): Promise<unknown> };
+    for (const step of this.beforeFlush) step();
     const deadline = Date.now() + flushTimeout(options, FLUSH_DEADLINE_MS, this.report);
     const left = (): number => Math.max(0, deadline - Date.now());
     await within(left(), Promise.all(turnsInPreparation(loop)));
@@ -107,7 +114,11 @@ export class TurnLogger {
 
   #submit(exchange: Exchange, detected: Signals | undefined): Promise<void> | undefined {
     const turn = buildTurn(this.#settings, exchange, detected);
-    const isKept = firedSignals(turn.signals).length > 0 || Math.random() < this.#settings.sampleRate;
+    // An answer that was given a name is there to be voted on, and a vote needs its turn.
+    const isKept =
+      exchange.options.answer_id !== undefined ||
+      firedSignals(turn.signals).length > 0 ||
+      Math.random() < this.#settings.sampleRate;
     return isKept ? this.#send(turn) : undefined;
   }
 

@@ -1,7 +1,6 @@
 // Messages are read by shape: `instanceof` fails with two copies of core, and inputs may be plain objects.
 import { isRecord } from "../../support/is-record.js";
 
-const QUESTION_KEY = /^(user_?)?(question|input|query)$/i;
 const ROLES: Record<string, string> = { human: "user", ai: "assistant", developer: "system" };
 
 export function roleOf(message: unknown): string | undefined {
@@ -35,13 +34,29 @@ export function isFromUser(message: unknown): boolean {
   return !(Array.isArray(content) && content.length > 0 && content.every(isToolResult));
 }
 
+/** Not every provider takes an image in a tool's result, so a tool may add a user message to carry it. */
+export function isAskedAt(message: unknown, index: number, messages: unknown[]): boolean {
+  const content = contentOf(message);
+  const isAttachment = (block: unknown): boolean => isRecord(block) && typeof block.text !== "string";
+  const isFromTool =
+    roleOf(messages[index - 1]) === "tool" && Array.isArray(content) && content.some(isAttachment);
+  return isFromUser(message) && !isFromTool;
+}
+
+export function isReadable(message: unknown): boolean {
+  const role = roleOf(message);
+  return (
+    role !== undefined && role !== "constructor" && (role !== "user" || contentOf(message) !== undefined)
+  );
+}
+
 /** What the user asked in a string, a message or a list of messages. Undefined for anything else. */
 export function questionIn(value: unknown): string | undefined {
   if (typeof value === "number") return String(value);
   if (!Array.isArray(value) || isTuple(value))
     return contentOf(value) === undefined ? undefined : textOf(value);
-  const message = value.findLast(isFromUser);
-  if (message !== undefined) return textOf(message);
+  const message = value.findLast(isAskedAt);
+  if (message !== undefined) return questionIn(message);
   // A list may also be the content blocks of one message.
   return (
     textOf({ content: value }) || (value.every((item) => contentOf(item) !== undefined) ? "" : undefined)
@@ -54,19 +69,6 @@ export interface Asked {
   isMessage: boolean;
 }
 
-/** The question in an input object. Messages that end in an answer are history, and hold none. */
-export function askedIn(input: unknown): Asked | undefined {
-  if (!isRecord(input)) return undefined;
-  const { messages } = input;
-  const isHistory = Array.isArray(messages) && roleOf(messages.at(-1)) === "assistant";
-  const names = Object.keys(input).filter((key) => QUESTION_KEY.test(key) && !Array.isArray(input[key]));
-  for (const key of isHistory ? names : ["messages", ...names]) {
-    const text = questionIn(input[key]);
-    if (text?.trim()) return { text, isMessage: key === "messages" };
-  }
-  return undefined;
-}
-
 function declaredRole(message: Record<string, unknown>): unknown {
   if (typeof message.role === "string") return message.role;
   return message.type ?? (typeof message._getType === "function" ? message._getType() : undefined);
@@ -75,7 +77,9 @@ function declaredRole(message: Record<string, unknown>): unknown {
 function contentOf(message: unknown): unknown {
   if (typeof message === "string") return message;
   if (isTuple(message)) return message[1];
-  return isRecord(message) ? message.content : undefined;
+  if (!isRecord(message)) return undefined;
+  // The AI SDK's messages have `parts`, and in its version 4 a `content` as well, which may be empty.
+  return Array.isArray(message.parts) && !message.content ? message.parts : message.content;
 }
 
 function isTuple(value: unknown): value is [string, unknown] {

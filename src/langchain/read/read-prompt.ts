@@ -1,36 +1,40 @@
 import { NO_TEXT } from "../../protocol/no-text.js";
-import { isFromUser, roleOf, textOf } from "./messages.js";
+import { latestQuestion } from "../conversation/question.js";
+import { isAskedAt, roleOf, textOf } from "./messages.js";
 
 export interface Prompt {
   /** Undefined when no message is the user's. */
   lastUserText: string | undefined;
+  /** The same, after the user's messages that come right before it. */
+  userText: string | undefined;
   /** The text of every message. */
   texts: string[];
   /** The texts since the last earlier answer, so that old questions in the history do not count. */
   currentTexts: string[];
 }
 
-export function readPrompt(messages: unknown[]): Prompt {
+export function readPrompt(loop: object, messages: unknown[]): Prompt {
   const texts = messages.map(textOf);
-  const userIndex = messages.findLastIndex(isFromUser);
+  const userIndex = messages.findLastIndex(isAskedAt);
   const historyEnd = messages.findLastIndex(
     (message, index) => index < userIndex && roleOf(message) === "assistant",
   );
-  const userText = texts[userIndex];
+  const orNoText = (text: string | undefined): string | undefined => (text?.trim() === "" ? NO_TEXT : text);
   return {
-    lastUserText: userText?.trim() === "" ? NO_TEXT : userText,
+    lastUserText: orNoText(texts[userIndex]),
+    userText: orNoText(latestQuestion(loop, messages)?.text),
     texts,
     currentTexts: texts.slice(historyEnd + 1),
   };
 }
 
 /** A text model gets a chat prompt as `System: …\nHuman: …`. */
-export function readTextPrompt(prompt: string): Prompt {
+export function readTextPrompt(loop: object, prompt: string): Prompt {
   const [before, ...parts] = prompt.split(/(?:^|\n)(System|Human|AI|Tool): /);
-  if (before !== "") return readPrompt([prompt]);
+  if (before !== "") return readPrompt(loop, [prompt]);
   const messages = parts.flatMap((role, index) =>
     index % 2 === 0 ? { role: role.toLowerCase(), content: parts[index + 1] } : [],
   );
   // A question or fact may itself hold such a prefix, so matching looks at the prompt whole.
-  return { lastUserText: readPrompt(messages).lastUserText, texts: [prompt], currentTexts: [prompt] };
+  return { ...readPrompt(loop, messages), texts: [prompt], currentTexts: [prompt] };
 }

@@ -1,23 +1,22 @@
 // Which answer the user got from a run of a graph: a list of cases, of which the first that fits is taken.
-import { type Asked, isFromUser, roleOf, textOf } from "../read/messages.js";
+import { type Asked, isAskedAt, roleOf, textOf } from "../read/messages.js";
 import { type ModelReply, readReply, toJsonText } from "../read/read-reply.js";
-import type { Exchange } from "./build-turn.js";
-import type { FinishedCall } from "./model-call.js";
+import type { Exchange, Reply } from "./reply.js";
 
-const ANSWER_KEYS = ["answer", "output", "response", "generation"];
+export const ANSWER_KEYS: string[] = ["answer", "output", "response", "generation"];
 
 interface GraphRun {
-  calls: FinishedCall[];
+  replies: Reply[];
   /** Undefined when the run failed or was abandoned. */
   state: Record<string, unknown> | undefined;
-  paused: boolean;
+  isPaused: boolean;
   asked: Asked | undefined;
 }
 
 interface Ending {
   /** The model calls that did more than ask for tools. */
-  answers: FinishedCall[];
-  last: FinishedCall;
+  answers: Reply[];
+  last: Reply;
   /** The call to credit with an answer that is in no model's own words. */
   author: Exchange;
   /** The state's messages since the question. */
@@ -45,11 +44,11 @@ const IF_ENDED: Case[] = [
 const IF_PAUSED: Case[] = [replyInMessages, replyUnderKey, draft];
 const IF_FAILED: Case[] = [draft];
 
-export function answerOf(run: GraphRun): Exchange | undefined {
-  const last = run.calls.at(-1);
+export function graphAnswer(run: GraphRun): Exchange | undefined {
+  const last = run.replies.at(-1);
   if (!last) return undefined;
   const ending = readEnding(run, last);
-  const cases = run.paused ? IF_PAUSED : IF_ENDED;
+  const cases = run.isPaused ? IF_PAUSED : IF_ENDED;
   for (const tryCase of run.state ? cases : IF_FAILED) {
     const exchange = tryCase(ending);
     if (exchange) return exchange;
@@ -65,7 +64,7 @@ function workersReply({ answers, closing, messages, last }: Ending): Exchange | 
     .map((message) => readReply(message))
     .findLast(({ text, toolCalls }) => text.trim() !== "" && toolCalls.length === 0);
   if (!said) return undefined;
-  const spoken = answers.findLast(({ reply }) => reply.text === said.text);
+  const spoken = answers.findLast((one) => one.said.text === said.text);
   return spoken?.exchange ?? { ...last.exchange, answer: said.text, signals: said.signals };
 }
 
@@ -73,7 +72,7 @@ function workersReply({ answers, closing, messages, last }: Ending): Exchange | 
 function replyInMessages({ answers, closing }: Ending): Exchange | undefined {
   if (!closing) return undefined;
   const spoken = answers.findLast(
-    ({ reply }) => (closing.id && reply.id === closing.id) || reply.text === closing.text,
+    ({ said }) => (closing.id && said.id === closing.id) || said.text === closing.text,
   );
   return spoken && { ...spoken.exchange, answer: closing.text || spoken.exchange.answer };
 }
@@ -85,7 +84,7 @@ function replyUnderKey({ answers, stored }: Ending): Exchange | undefined {
 
 /** An agent gave its answer as a tool call, and LangChain added a message of its own. */
 function structuredOutput({ closing, last, structuredResponse }: Ending): Exchange | undefined {
-  const isStructured = closing && last.reply.toolCalls.length > 0 && structuredResponse !== undefined;
+  const isStructured = closing && last.said.toolCalls.length > 0 && structuredResponse !== undefined;
   return isStructured ? { ...last.exchange, answer: toJsonText(structuredResponse) } : undefined;
 }
 
@@ -112,19 +111,23 @@ function toolResult({ last, messages }: Ending): Exchange | undefined {
 
 /** In a run that did not reach its end, only memories in its prompt tell an answer from a router's verdict. */
 function draft({ last }: Ending): Exchange | undefined {
-  return last.isAnswer && last.isInjected ? last.exchange : undefined;
+  return last.isAnswer && last.isInformed ? last.exchange : undefined;
 }
 
-function readEnding({ calls, state = {}, asked }: GraphRun, last: FinishedCall): Ending {
-  const answers = calls.filter(({ isAnswer }) => isAnswer);
+function readEnding({ replies, state = {}, asked }: GraphRun, last: Reply): Ending {
+  const answers = replies.filter(({ isAnswer }) => isAnswer);
   const all: unknown[] = Array.isArray(state.messages) ? state.messages : [];
   const lastMessage = all.at(-1);
   const final = readReply(lastMessage);
   return {
     answers,
     last,
-    author: (answers.findLast(({ isInjected }) => isInjected) ?? last).exchange,
-    messages: all.slice(all.findLastIndex(isFromUser) + 1),
+    author: (
+      answers.findLast(({ isInformed }) => isInformed) ??
+      answers.findLast(({ injection }) => injection) ??
+      last
+    ).exchange,
+    messages: all.slice(all.findLastIndex(isAskedAt) + 1),
     closing: roleOf(lastMessage) === "assistant" && final.toolCalls.length === 0 ? final : undefined,
     stored: ANSWER_KEYS.map((key) => state[key]).filter(
       (value): value is string => typeof value === "string" && value !== "",
