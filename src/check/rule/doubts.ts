@@ -27,6 +27,7 @@ function denials({ fact, question, keys, passage, others, isStatement }: Compari
     pairsOf(words)
       .filter((pair) => !copied.has(String(pair)))
       .map(([word = ""]) => word)
+      .filter((word) => word === "not" || !fact.has(word))
       .filter((word) => DENIALS.has(word) || (RESERVATIONS.has(word) && (isStatement || words === passage))),
   );
   // "It is not free. It is free for you."
@@ -50,16 +51,23 @@ function datings({ fact, question, passage, others, isStatement, isNew }: Compar
 }
 
 /** Each amount must stand with its own unit and bound, and have no rival. */
-function otherAmounts({ fact, answer: { words }, passage, isStatement, isNew }: Comparison): string[] {
+function otherAmounts({
+  fact,
+  answer: { words },
+  passage,
+  others,
+  isStatement,
+  isNew,
+}: Comparison): string[] {
   const given = amountsIn(words);
+  const bearing = new Set([passage, ...others].flat());
   return amountsIn(fact.words).flatMap(({ number, unit, at: place }) => {
     const same = given.filter((other) => other.number === number && (!unit || other.unit === unit));
     if (same.length === 0) return [number];
     const rivals = given.filter((other) => {
       if (fact.has(other.number)) return false;
       if (unit && other.unit === unit) return true;
-      if (isStatement)
-        return isNew(other.number) && (passage.includes(other.number) || MEASURES.has(other.unit ?? ""));
+      if (isStatement) return isNew(other.number) && bearing.has(other.number);
       // "5 to 10", or "5-10 days".
       return same.some(({ at }) =>
         Math.abs(at - other.at) === 2

@@ -31,6 +31,7 @@ const REWRITES: Array<[RegExp, string]> = [
   [/\bcan['’]t\b/gi, "can not"],
   [/n['’]t\b|\bnon-|~~|[❌🚫✗]/giu, " not "],
   [/^ *\d\d?[.)] (?=\S)/gm, ""],
+  [/\blasts\b/gi, "takes"],
   [/\bout of date\b/gi, "outdated"],
   [/['’](?:re|ll|ve|m|d)\b/gi, ""],
   [/\b(?:no|n[ãa]o|non|nie)(?=\s*[,.!;:](?!\s?\d))/gi, "nope"],

@@ -26,7 +26,7 @@ export const FILLERS = set(`
 
 /** An answer may add these: verbs that fit any amount, and courtesies. */
 export const HARMLESS = set(`
-  processed arrive allow expect receive come sure course certainly absolutely hello hi thanks thank reaching out please
+  processed located arrive allow expect receive come time enjoy stay sure course certainly absolutely hello hi thanks thank reaching out please
   sorry unfortunately note mind good great nice news question answer ask asking hope help anything else let know feel
   free based according policy day claro hola gracias lamentablemente lo siento ola obrigado infelizmente bonjour merci
   bien sur bonne journee malheureusement gerne hallo danke leider derzeit certo ciao grazie purtroppo tu su nuestra seu
