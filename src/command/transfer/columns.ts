@@ -34,6 +34,12 @@ export type Fields = Partial<Record<Column, unknown>>;
 /** One record of a file, or why it could not be read. `place` is such as "Line 3". */
 export type Row = { place: string; fields: Fields } | { place: string; problem: string };
 
+export type Rows = Iterable<Row> | AsyncIterable<Row>;
+
+/** A sheet's own row numbers are not our ids. */
+export const isOurId = (id: unknown): boolean =>
+  typeof id === "string" && /^mem_[\da-f]{24}$/.test(id.trim());
+
 /** Written out in JSON, since an import leaves alone what a row does not mention. */
 const WHEN_MISSING = { applies_to: null, follows: [], wordings: [], expires_at: null };
 

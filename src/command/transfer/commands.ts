@@ -7,7 +7,7 @@ import { importMemories } from "./import-memories.js";
 export const importCommand: Command = {
   usage: `  import FILE            Add memories from CSV, .xlsx, JSON or JSON Lines.
     --dry-run            Say what would change, and write nothing.
-    --columns LIST       Name your headings: question=Frage,correction=Antwort.
+    --columns LIST       Name your headings: question=Frage,correction=Antwort. user_id=- leaves one out.
                          Without a header, list the columns: question,correction,tags.
     --hosted             Send them to AGENTLOOP_BASE_URL, or else the hosted service.
     --encoding NAME      For a file that is not UTF-8, UTF-16 or Windows-1252.`,

@@ -6,16 +6,32 @@ export type Layout = Array<Column | undefined>;
 
 /** What `--columns` says. */
 export interface ColumnChoice {
-  /** Headings by column. The columns that are not here go by their usual names. */
+  /** Headings by column. The columns that are not here go by their usual names, and `-` is none. */
   named: Partial<Record<Column, string>>;
   /** For a file without a header. */
   inOrder?: Layout;
 }
 
-const simplify = (name: string): string => fold(name).replace(/[^\p{L}\d]/gu, "") || name.trim();
+export const simplify = (name: string): string => fold(name).replace(/[^\p{L}\d]/gu, "") || name.trim();
 const names = (list: string): string[] => list.split(/\s+/).map(simplify);
 
 const PLAIN_QUESTION = names("question questions q query pergunta");
+
+/** These say that an answer is the right one. */
+const CORRECTION =
+  names(`correction fact corrections correct-answer corrected-answer correct-response corrected-response
+  right-answer expected-answer expected-response expected-output ideal-answer reference-answer ground-truth correção
+  resposta-correta corrección respuesta-correcta korrektur richtige-antwort bonne-réponse correzione 正确答案`);
+
+/** These may also head what a model said. */
+const ANSWER =
+  names(`answer answers a resposta response responses reply respostas respuesta respuestas antwort antworten
+  réponse réponses risposta risposte antwoord antwoorden odpowiedź svar vastaus odpověď cevap yanıt jawaban câu-trả-lời
+  trả-lời ответ ответы відповідь απάντηση 答案 回答 答复 答覆 回复 答 答え 답변 답 جواب الجواب إجابة الإجابة תשובה उत्तर
+  जवाब คำตอบ`);
+
+export const namesCorrection = (heading: string): boolean => CORRECTION.includes(simplify(heading));
+export const namesAnswer = (heading: string): boolean => ANSWER.includes(simplify(heading));
 
 /** The earlier name wins, so `answer` beside `response` is the correction. */
 const OTHER_NAMES: Partial<Record<Column, string[]>> = {
@@ -25,10 +41,7 @@ const OTHER_NAMES: Partial<Record<Column, string[]>> = {
       spørsmål kysymys otázka soru pertanyaan câu-hỏi вопрос вопросы питання ερώτηση 问题 問題 提问 问 問 質問 질문
       سؤال السؤال שאלה प्रश्न सवाल คำถาม`),
   ],
-  correction: names(`fact answer answers a resposta response responses reply respostas correção respuesta
-    respuestas corrección antwort antworten korrektur réponse réponses risposta risposte antwoord antwoorden
-    odpowiedź svar vastaus odpověď cevap yanıt jawaban câu-trả-lời trả-lời ответ ответы відповідь απάντηση 答案
-    回答 答复 答覆 回复 答 答え 답변 답 جواب الجواب إجابة الإجابة תשובה उत्तर जवाब คำตอบ`),
+  correction: [...CORRECTION, ...ANSWER],
   tags: ["tag"],
   user_id: ["user"],
   wordings: ["wording"],

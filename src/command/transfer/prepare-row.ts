@@ -8,13 +8,13 @@ import { scopeKey } from "../../local/store/keys.js";
 import type { MemoryRecord } from "../../local/store/records.js";
 import { toAnnotation } from "../../protocol/requests.js";
 import { tagsSchema } from "../../protocol/schemas.js";
+import { isRecord } from "../../support/is-record.js";
 import { parseInput } from "../../support/parse.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import { parseOrKeep, questionsFromText, tagsFromText } from "./cells.js";
-import type { Column, Fields } from "./columns.js";
+import { type Column, type Fields, isOurId } from "./columns.js";
 import { toIsoTime } from "./times.js";
 
-const MEMORY_ID = /^mem_[\da-f]{24}$/;
 const COUNT = "must be a whole number, 0 or more";
 
 /** A memory cannot be without these, so an empty cell leaves them as they are. */
@@ -68,10 +68,38 @@ const bookkeepingSchema = z.object({
   last_used_at: timeSchema.optional(),
 });
 
+const among =
+  (...values: string[]) =>
+  (cell: unknown): boolean =>
+    values.includes(lowerCase(String(cell)));
+const isText = (cell: unknown): boolean => typeof cell === "string";
+
+/** Whether a cell is meant as ours. A user or an expiry is never in doubt: without it, a fact would reach too far. */
+const IS_MEANT: Partial<Record<Column, (cell: unknown) => boolean>> = {
+  rating: among("incorrect", "partial", "correct"),
+  root_cause: among("context", "prompt", "model", "tool"),
+  metadata: (cell) => isRecord(cell) || /^\s*\{\s*["}]/.test(String(cell)),
+  reviewer: isText,
+  agent_response: isText,
+  applies_to: isText,
+  tags: (cell) => ![cell].flat().some(isRecord),
+  follows: (cell) => [cell].flat().every(isText),
+};
+
+/** Takes out the cells of another tool's columns that only share a name with ours, and names those columns. */
+export function dropForeign(fields: Fields): Column[] {
+  if (isOurId(fields.id)) return [];
+  const foreign = (Object.keys(IS_MEANT) as Column[]).filter(
+    (column) => fields[column] != null && !IS_MEANT[column]?.(fields[column]),
+  );
+  for (const column of foreign) delete fields[column];
+  return foreign;
+}
+
 export function prepareRow(place: string, fields: Fields): PreparedRow {
   const id = String(fields.id).trim();
-  // A sheet's own row numbers are not our ids. Our own rows are exact, and must not be tidied.
-  const isOurs = MEMORY_ID.test(id);
+  // Our own rows are exact, and must not be tidied.
+  const isOurs = isOurId(id);
   const values = valuesOf(fields, isOurs);
   const written = toMemory(
     toAnnotation({

@@ -1,9 +1,10 @@
 import { type PreparedRow, sameQuestionAs } from "../../local/review/import-plan.js";
 import { digest, scopeKey } from "../../local/store/keys.js";
 import { messageOf } from "../../support/agent-loop-error.js";
+import { dateSettler } from "./day-order.js";
 import { parseColumns } from "./headings.js";
 import { requireRowsFit } from "./limits.js";
-import { prepareRow } from "./prepare-row.js";
+import { dropForeign, prepareRow } from "./prepare-row.js";
 import { progress } from "./progress.js";
 import { readRows } from "./read-rows.js";
 
@@ -22,23 +23,28 @@ export async function* readFile(
   file: string,
   { encoding, columns, hosted = false }: ReadOptions & { hosted?: boolean },
 ): AsyncGenerator<PreparedRow> {
-  const ignored = new Set<string>();
-  const rows = await readRows(file, encoding, { choice: parseColumns(columns), ignored });
+  const [ignored, notes] = [new Set<string>(), new Set<string>()];
+  const rows = await readRows(file, encoding, { choice: parseColumns(columns), ignored, notes });
+  const settleDates = dateSettler(rows);
   const isNew = repeatFilter(hosted);
   const tick = progress((count) => `Checked ${count} rows`);
   const problems: string[] = [];
   let [count, bad] = [0, 0];
-  for await (const row of rows) {
+  for await (const row of rows()) {
     requireRowsFit(++count);
     tick();
     try {
       if ("problem" in row) throw new Error(row.problem);
+      for (const column of dropForeign(row.fields))
+        notes.add(`Not imported where it holds values of another kind than ours: ${column}`);
+      await settleDates(row.fields);
       const prepared = prepareRow(row.place, row.fields);
       if (isNew(prepared) && bad === 0) yield prepared;
     } catch (error) {
       if (++bad <= MAX_PROBLEMS_SHOWN) problems.push(`${row.place}: ${messageOf(error)}.`);
     }
   }
+  for (const note of notes) console.error(note);
   if (ignored.size > 0)
     console.error(`Not imported, because memories have no such column: ${[...ignored].join(", ")}`);
   if (bad > problems.length) problems.push(`… and ${bad - problems.length} more.`);

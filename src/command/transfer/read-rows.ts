@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import type { Row } from "./columns.js";
+import type { Rows } from "./columns.js";
 import { decodeFile, signatureOf, startOf, type Text } from "./decode-file.js";
 import { MAX_ROWS, requireRowsFit } from "./limits.js";
 import { readCsv } from "./read-csv.js";
@@ -9,13 +9,15 @@ import type { Reading } from "./table.js";
 const ZIP = "504b0304";
 const OLD_OFFICE = "d0cf11e0";
 const SAMPLE_LENGTH = 1_000;
+/** JSON on the line after a code fence or a comment. */
+const WRAPPED_JSON = /^(?:.*\r?\n){0,5}(?:```|\/[/*]).*\s+(?:\[\s*)?\{\s*"/;
 
-/** Tells a file's format by its content. It is read only once, since it may be a pipe. */
+/** Tells a file's format by its content. It may be a pipe, so it is read once, and each call of the result goes over that. */
 export async function readRows(
   file: string,
   encoding: string | undefined,
   reading: Reading,
-): Promise<Iterable<Row> | AsyncIterable<Row>> {
+): Promise<() => Rows> {
   const chunks: Buffer[] = await createReadStream(file, { highWaterMark: 2 ** 18 }).toArray();
   const signature = signatureOf(chunks);
   if (signature === OLD_OFFICE)
@@ -28,9 +30,12 @@ export async function readRows(
   const text = decodeFile(chunks, encoding);
   const start = startOf(text, SAMPLE_LENGTH).trimStart();
   const isNamedJson = /\.(jsonl?|ndjson)$/i.test(file);
-  if ((isNamedJson ? /^\[/ : /^\[\s*\{/).test(start)) return readJsonArray(text, reading);
+  // An export of no memories is an empty .jsonl file.
+  if (start === "" && /\.json$/i.test(file)) throw new Error("The file is empty.");
+  if ((isNamedJson ? /^\[/ : /^\[\s*(\{|\/[/*])/).test(start)) return () => readJsonArray(text, reading);
   if (chunks.reduce((size, { length }) => size + length, 0) > MAX_ROWS) requireRowsFit(roughRowCount(text));
-  return isNamedJson || start.startsWith("{") ? readJsonLines(text, reading) : readCsv(text, reading);
+  const isJson = isNamedJson || start.startsWith("{") || WRAPPED_JSON.test(start);
+  return () => (isJson ? readJsonLines(text, reading) : readCsv(text, reading));
 }
 
 /** The lines that end outside quotes and hold more than separators, so that a refusal comes quickly. */

@@ -2,8 +2,9 @@ import { unzipSync } from "fflate";
 import readSheets, { type Sheet } from "read-excel-file/universal";
 import { messageOf } from "../../support/agent-loop-error.js";
 import type { Row } from "./columns.js";
-import type { ColumnChoice } from "./headings.js";
+import { type ColumnChoice, isEnough } from "./headings.js";
 import { inMegabytes, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, MORE_HEAP } from "./limits.js";
+import { columnNumber, fillDown, mergedRanges, type Range } from "./merged-cells.js";
 import { isHeader, MAX_PREAMBLE_LINES, noHeader, type Reading, Table } from "./table.js";
 
 /** What Excel shows of a number. The digits beyond are rounding errors. */
@@ -11,29 +12,41 @@ const DIGITS = 15;
 const FILLED_CELL = /<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>/]*>/g;
 
 /** Reads the first sheet that has a header. */
-export async function* readWorkbook(bytes: Buffer, reading: Reading): AsyncGenerator<Row> {
+export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<() => Generator<Row>> {
   requireFit(bytes);
-  const sheets = (
-    await readSheets(new Blob([bytes as Uint8Array<ArrayBuffer>]), { trim: false }).catch(unreadable)
-  ).filter(({ data }) => data.length > 0);
-  const sheet = sheets.find((candidate) => firstRowOf(candidate, reading.choice) !== -1);
+  const sheets = await readSheets(new Blob([bytes as Uint8Array<ArrayBuffer>]), { trim: false }).catch(
+    unreadable,
+  );
+  const filled = sheets.filter(({ data }) => data.length > 0);
+  const sheet = filled.find((candidate) => firstRowOf(candidate, reading.choice) !== -1);
   if (!sheet) throw noHeader(reading.choice);
-  const others = sheets.filter((other) => other !== sheet).map((other) => other.sheet);
+  const others = filled.filter((other) => other !== sheet).map((other) => other.sheet);
   if (others.length > 0)
-    console.error(`Only the sheet ${sheet.sheet} is read, and not: ${others.join(", ")}`);
+    reading.notes.add(`Only the sheet ${sheet.sheet} is read, and not: ${others.join(", ")}`);
+  const merged = mergedRanges(sheets.indexOf(sheet), (ending) =>
+    Buffer.from(unpack(bytes, (name) => name.endsWith(ending))[0] ?? []).toString("latin1"),
+  );
+  fillDown(sheet.data, merged);
+  return () => rowsOf(sheet, merged, reading);
+}
 
+function* rowsOf(sheet: Sheet, merged: Range[], reading: Reading): Generator<Row> {
   const table = new Table(reading, "workbook");
   const first = firstRowOf(sheet, reading.choice);
+  const wide = new Map(merged.filter(({ left, right }) => right > left).map((range) => [range.top, range]));
   const unformatted: number[] = [];
   for (const [index, values] of sheet.data.entries()) {
-    const row = index < first ? undefined : table.read(`Row ${index + 1}`, values.map(toText));
+    // One cell across the question and its answer heads a section.
+    const { left = 0, right = 0 } = wide.get(index) ?? {};
+    if (index < first || isEnough(values.map((_, at) => table.columnAt(at)).slice(left, right + 1))) continue;
+    const row = table.read(`Row ${index + 1}`, values.map(toText));
     if (!row) continue;
     if (values.some((value, at) => table.columnAt(at) === "correction" && hasFormat(value)))
       unformatted.push(index + 1);
     yield row;
   }
   if (unformatted.length > 0) {
-    console.error(
+    reading.notes.add(
       `A number or date is read without its format, so 5% becomes 0.05. Corrections that are one: ${unformatted.length}, from row ${unformatted[0]}. Save the sheet as CSV to keep them as shown.`,
     );
   }
@@ -88,8 +101,7 @@ function extentOf(sheet: Uint8Array): number {
   // Even an empty row costs the reader several cells.
   let [rows, columns] = [0, 8];
   for (const [, letters = "", row] of Buffer.from(sheet).toString("latin1").matchAll(FILLED_CELL)) {
-    const column = [...letters].reduce((sum, letter) => sum * 26 + Number.parseInt(letter, 36) - 9, 0);
-    [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
+    [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, columnNumber(letters))];
   }
   return rows * columns;
 }

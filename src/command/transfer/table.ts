@@ -2,6 +2,7 @@
 import { fromCell } from "./cells.js";
 import type { Column, Fields, Row } from "./columns.js";
 import { type ColumnChoice, isEnough, type Layout, layoutOf, repeatedIn } from "./headings.js";
+import { type Guard, wrongAnswerGuard } from "./wrong-answers.js";
 
 /** Titles and notes may stand above the header. */
 export const MAX_PREAMBLE_LINES = 50;
@@ -10,6 +11,8 @@ export interface Reading {
   choice: ColumnChoice;
   /** Collects the headings of the cells that were left out. */
   ignored: Set<string>;
+  /** Collects what else the user should know. */
+  notes: Set<string>;
 }
 
 const isFilled = (cell: string | undefined): boolean => !!cell?.trim();
@@ -32,6 +35,7 @@ export class Table {
   #headings: string[] = [];
   #layout: Layout | undefined;
   #width = 0;
+  #guard: Guard | undefined;
 
   constructor(reading: Reading, kind: "text" | "workbook") {
     this.#reading = reading;
@@ -52,6 +56,8 @@ export class Table {
       const problem = `it has more cells than ${columns}. Put quotes around a cell that holds the separator`;
       return { place, problem };
     }
+    const problem = this.#guard?.(cells);
+    if (problem) return { place, problem };
     const fields: Fields = {};
     for (const [index, cell] of cells.entries()) {
       const column = this.#layout[index];
@@ -70,8 +76,10 @@ export class Table {
     const twice = repeatedIn(layout);
     if (twice) throw new Error(`${place}: two columns are named ${twice}. Rename or remove one.`);
     for (const [column, heading] of Object.entries(choice.named))
-      if (!layout.includes(column as Column))
+      if (heading !== "-" && !layout.includes(column as Column))
         throw new Error(`${place}: the header has no column "${heading}".`);
+    const headings = this.#headings.length > 0 ? this.#headings : layout.map((column) => column ?? "");
+    this.#guard = wrongAnswerGuard(headings, layout, choice);
     return layout;
   }
 }

@@ -14,7 +14,7 @@ const DAYS = [
 
 const twoDigits = (number: string | number): string => String(number).padStart(2, "0");
 
-/** Without a zone, it is UTC. What is ambiguous, such as 01/02/2026, stays for validation to name. */
+/** Without a zone, it is UTC. What cannot be read stays for validation to name. */
 export function toIsoTime(given: string): string {
   const text = given.trim();
   const [clock = "", hour, minute, second = ":00", zone = "Z"] = CLOCK.exec(text) ?? [];
