@@ -144,6 +144,7 @@ describe("a date that may have its day or its month first", () => {
   test.each([
     [["04/03/2037", "2037-01-31"], /^Line 2: .*04\/03\/2037 is ambiguous.*day or the month/],
     [["31/01/2037", "04/03/2037", "01/31/2037"], /^Line 3: .*ambiguous.*both orders/],
+    [["50103"], /^Line 2: .*day number/],
   ])("is refused in the column %j", async (dates, message) => {
     await expect(expiries(...dates)).rejects.toThrow(message);
   });
@@ -169,6 +170,7 @@ describe("what only looks like JSON gets one message", () => {
     ["a.json", list.replaceAll('"\n', '",\n'), /comma/],
     ["a.json", `{\n"faqs": ${list}}`, /several lines/],
     ["a.json", JSON.stringify({ faqs: JSON.parse(list) }), /inside "faqs"/],
+    ["a.csv", "```csv\nq,a\nA,B\n```\n", /code fence/],
     ["a.json", "", /empty/],
     ["a.json", "\ufeff \n", /empty/],
   ])("%s: %j", async (name, content, cause) => {

@@ -2,6 +2,7 @@
 import { type Column, type Fields, isOurId, type Rows } from "./columns.js";
 
 const SLASHED = /^\s*(\d\d?)[-/](\d\d?)[-/](\d{4})\b(.*)$/;
+const DAY_NUMBER = /^\d{5}(\.\d+)?$/;
 /** Only an export's rows have more than the first read. */
 const TIMES: Column[] = ["expires_at", "created_at", "updated_at", "written_at", "last_used_at"];
 
@@ -17,6 +18,10 @@ export function dateSettler(rows: () => Rows): (fields: Fields) => Promise<void>
   let orders: Map<Column, Set<Order>> | undefined;
   return async (fields) => {
     for (const column of isOurId(fields.id) ? TIMES : TIMES.slice(0, 1)) {
+      if (DAY_NUMBER.test(String(fields[column])))
+        throw new Error(
+          `\`${column}\` must be like 2027-01-31: ${fields[column]} is a spreadsheet's day number. Format the column as dates`,
+        );
       const date = partsOf(fields[column]);
       if (!date || date.first > 12 || date.second > 12) continue;
       const { first, second, year, clock } = date;

@@ -56,6 +56,8 @@ export class Table {
       const problem = `it has more cells than ${columns}. Put quotes around a cell that holds the separator`;
       return { place, problem };
     }
+    if (cells[0] === "```" && !cells.slice(1).some(isFilled))
+      return { place, problem: "the table stands in a code fence. Remove the fence's two lines" };
     const problem = this.#guard?.(cells);
     if (problem) return { place, problem };
     const fields: Fields = {};
