@@ -124,7 +124,8 @@ export class AgentTurns {
       const { question, follows, structured, signals = {} } = note ?? {};
       const { model, latency_ms, token_usage, tools, memory_ids } = note ?? {};
       this.#logger.log({
-        question,
+        // A step before the agent may have reworded it.
+        question: (handled?.call.isStep && handled.call.outer?.question) || question,
         follows,
         answer: structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1)),
         memories: turn?.memories ?? [],

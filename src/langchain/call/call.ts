@@ -85,6 +85,13 @@ export class Call {
     }
   }
 
+  /** Takes the question of an input that was streamed in, when the prompts are gone. */
+  askLate(asked: Asked | undefined): void {
+    this.asked = asked;
+    const heard = [this.firstPrompted, ...this.injections.map(({ question }) => question)];
+    if (asked && heard.some((text) => text?.includes(asked.text))) this.heardAt = this.startedAt;
+  }
+
   credit(memories: Memory[]): void {
     this.memories = distinct([...this.memories, ...memories]);
   }

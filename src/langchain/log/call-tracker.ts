@@ -54,12 +54,7 @@ export class CallTracker {
   endRun(runId: string, ending: Ending, input?: unknown): Run | undefined {
     const run = this.runs.take(runId);
     const call = run?.opened[0];
-    if (call?.isDeferred) {
-      call.asked = askedIn(this.runs.loop, input);
-      for (const injection of call.injections)
-        if (injection.question === call.asked?.text) call.heardAt ??= injection.madeAt;
-      call.prompt([call.firstPrompted ?? ""], undefined);
-    }
+    if (call?.isDeferred) call.askLate(askedIn(this.runs.loop, input));
     if (run) endRun(run, ending);
     return run;
   }
@@ -136,7 +131,7 @@ export class CallTracker {
       );
       return undefined;
     }
-    if (match.isInDoubt && call?.question === undefined) {
+    if (match.isInDoubt && !call?.asked) {
       logger.report(
         "invalid_setup",
         "A model call could not be tied to the user's question, so its prompt was logged. Put the handler on the " +

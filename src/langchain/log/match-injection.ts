@@ -5,7 +5,7 @@ import { type Injection, recentInjections, take } from "../call/injections.js";
 import type { CallOptions } from "../call-options.js";
 import { isContextOf } from "../conversation/to-context.js";
 import { withoutEnclosed } from "../inject/format-memories.js";
-import type { Prompt } from "../read/read-prompt.js";
+import { holds, holdsWhole, type Prompt } from "../read/read-prompt.js";
 
 export interface Match {
   question: string | undefined;
@@ -35,7 +35,10 @@ export function matchInjection(run: ModelRun): Match {
   const { prompt, piped, call } = run;
   const outer = call?.isStep || call?.outer?.question !== undefined ? call?.outer : undefined;
   for (const owner of [piped, call, outer]) {
-    const own = owner?.injections.filter((injection) => isUsedBy(prompt, injection)) ?? [];
+    const own =
+      owner?.injections.filter(
+        (injection) => holds(prompt.texts, injection.question) || showsBlock(prompt, injection),
+      ) ?? [];
     if (own.length === 0) continue;
     // One question may have several injectors, and all count.
     const isOne = owner === piped || owner?.question !== undefined;
@@ -46,38 +49,38 @@ export function matchInjection(run: ModelRun): Match {
   return fromShelf(run, recentInjections());
 }
 
-/** Nothing links the model call to an injection, so its prompt has to. */
+/** Nothing links the model call to an injection, so its prompt and its traits have to. */
 function fromShelf(run: ModelRun, recent: Injection[]): Match {
-  const { prompt, options } = run;
-  const differs = (injection: Injection): boolean =>
-    (["user_id", "session_id", "thread_id"] as const).some((key) => {
-      const [theirs, ours] = [injection.options[key], options[key]];
-      return theirs !== undefined && ours !== undefined && theirs !== ours;
-    });
-  const possible = recent.filter((injection) => !differs(injection));
-  const fitting = possible.filter((injection) => fitsByText(run, injection));
-  const byText = claimOne(run, prefer(fitting, isAmong(closest(run, fitting))), agreedOn);
-  if (byText) return byText;
-
+  const { prompt } = run;
+  const possible = recent.filter((injection) => !isAnothers(run.options, injection));
   const kin = closest(run, possible);
-  const holdsAnswer = ({ answer }: Injection): boolean =>
-    Boolean(answer) && holds(prompt.currentTexts, answer as string);
-  const isShown = ({ block }: Injection): boolean => block.trim() !== "" && holds(prompt.texts, block);
-  // The question was rewritten on its way here.
-  const waiting = kin.filter((injection) => injection.takenBy === undefined && isShown(injection));
-  const isLater = kin.some((injection) => holdsAnswer(injection) && isShown(injection) && !waiting.length);
-  const byKin = fitting.length > 0 || isLater ? undefined : claimOne(run, waiting, agreedOn);
-  if (byKin) return byKin;
+  const fitting = possible.filter((injection) => fitsByText(run, injection));
+  const isFree = ({ takenBy }: Injection): boolean => takenBy === undefined || takenBy === run.runId;
+  const isAnswered = ({ answer }: Injection): boolean => !!answer && holds(prompt.currentTexts, answer);
+  // A rewritten question leaves only the block to go by.
+  const shown = kin.filter((injection) => showsBlock(prompt, injection));
+  const rewritten = shown.filter((injection) => isFree(injection) || isAnswered(injection));
+  const candidates = [
+    fitting.filter((one) => kin.includes(one)),
+    fitting.filter(isFree),
+    rewritten,
+    fitting,
+  ].find(({ length }) => length > 0);
+  const isMixed = candidates === rewritten && rewritten.length > 1 && !rewritten.every(isFree);
+  const match = candidates && !isMixed ? claimOne(run, candidates, agreedOn) : undefined;
+  if (match) return match;
 
-  const isAfterTheAnswer =
-    kin.length === 1 && kin.every((one) => holdsAnswer(one) && !isShown(one) && sharesObject(run, one));
-  const isBeforeIt = kin.some(
-    ({ takenBy, question }) =>
-      !takenBy && question !== prompt.lastUserText && holds(prompt.currentTexts, question),
-  );
-  const isInDoubt =
-    !isAfterTheAnswer && !run.call && (fitting.length > 0 || waiting.length > 0 || isBeforeIt);
+  const own = kin.length === 1 ? kin.find((one) => sharesObject(run, one)) : undefined;
+  const isAfterTheAnswer = own !== undefined && isAnswered(own);
+  const isBeforeIt = own !== undefined && isFree(own) && own.question !== prompt.lastUserText;
+  const isInDoubt = candidates !== undefined || (isBeforeIt && !run.call);
   return { ...byLastMessage(run, recent), isInDoubt, isAfterTheAnswer };
+}
+
+function isAnothers(ours: CallOptions, { options: theirs }: Injection): boolean {
+  return (["user_id", "session_id", "thread_id"] as const).some(
+    (key) => theirs[key] !== undefined && ours[key] !== undefined && theirs[key] !== ours[key],
+  );
 }
 
 /** The injections that have the most in common with the run, and at least something. */
@@ -144,9 +147,8 @@ function followsAmong(injections: Injection[], { texts }: Prompt): string[] | un
     : undefined;
 }
 
-function isUsedBy({ texts }: Prompt, { question, block }: Injection): boolean {
-  return holds(texts, question) || (block.trim() !== "" && holds(texts, block));
-}
+const showsBlock = ({ texts }: Prompt, { block }: Injection): boolean =>
+  block.trim() !== "" && holds(texts, block);
 
 /** With text as the only evidence, both the block and the question must be there. */
 function fitsByText({ prompt, runId, call }: ModelRun, injection: Injection): boolean {
@@ -163,24 +165,6 @@ function fitsByText({ prompt, runId, call }: ModelRun, injection: Injection): bo
     prompt.currentTexts.some((text) => holdsWhole(text.replace(block, ""), question))
   );
 }
-
-/** A question may have come in several messages. */
-const holds = (texts: string[], part: string): boolean =>
-  texts.some((text) => text.includes(part)) || (part.includes("\n") && texts.join("\n").includes(part));
-
-/** "order 1" is not in "order 12". */
-function holdsWhole(text: string, part: string): boolean {
-  const splitsWord = (index: number): boolean => /^[a-z\d]{2}$/i.test(text.substring(index - 1, index + 1));
-  for (let index = text.indexOf(part); index !== -1; index = text.indexOf(part, index + 1)) {
-    if (!splitsWord(index) && !splitsWord(index + part.length)) return true;
-  }
-  return false;
-}
-
-const isAmong =
-  (injections: Injection[]) =>
-  (injection: Injection): boolean =>
-    injections.includes(injection);
 
 /** The preferred ones, or all if none is. */
 function prefer(injections: Injection[], isPreferred: (injection: Injection) => boolean): Injection[] {

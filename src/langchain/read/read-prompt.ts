@@ -38,3 +38,16 @@ export function readTextPrompt(loop: object, prompt: string): Prompt {
   // A question or fact may itself hold such a prefix, so matching looks at the prompt whole.
   return { ...readPrompt(loop, messages), texts: [prompt], currentTexts: [prompt] };
 }
+
+/** A question may have come in several messages. */
+export const holds = (texts: string[], part: string): boolean =>
+  texts.some((text) => text.includes(part)) || (part.includes("\n") && texts.join("\n").includes(part));
+
+/** "order 1" is not in "order 12". */
+export function holdsWhole(text: string, part: string): boolean {
+  const splitsWord = (index: number): boolean => /^[a-z\d]{2}$/i.test(text.substring(index - 1, index + 1));
+  for (let index = text.indexOf(part); index !== -1; index = text.indexOf(part, index + 1)) {
+    if (!splitsWord(index) && !splitsWord(index + part.length)) return true;
+  }
+  return false;
+}
