@@ -63,7 +63,7 @@ export class Coverage {
       const known = this.#findings.get(entry);
       const holds = known?.updated_at === entry.updated_at && known.vector === asked.vector;
       if (!this.#outdated.delete(entry) && holds) return;
-      const memory = entry.updated_at > this.#latestChange ? undefined : this.#firstFound(entry);
+      const memory = entry.updated_at > this.#latestChange ? undefined : this.#firstFound(entry, asked);
       if (memory) found.set(memory, [...(found.get(memory) ?? []), [entry, asked]]);
       else this.#note(entry, asked);
     });
@@ -87,10 +87,10 @@ export class Coverage {
     this.#findings.set(entry, { memory, vector, updated_at: entry.updated_at });
   }
 
-  #firstFound(entry: Entry): MemoryRecord | undefined {
+  #firstFound(entry: Entry, { vector }: Compared): MemoryRecord | undefined {
     const request = asUser(this.#engine, entry.user_id, entry.wording, 3);
     return this.#engine
-      .searchWith(request)
+      .searchWith(request, { vector: entry.context ? undefined : vector })
       .flatMap(({ id }) => this.#memories.get(id) ?? [])
       .find((memory) => isFor(this.#engine, memory, entry) && sharesContext(memory, entry));
   }

@@ -1,15 +1,19 @@
 import { PagePicker } from "../../support/paging.js";
 import { eachInSlices } from "../../support/slices.js";
+import { within } from "../../support/wait.js";
 import type { Engine } from "../engine.js";
 import { questionKey } from "../store/keys.js";
 import type { MemoryRecord } from "../store/records.js";
 import { isLive } from "./coverage.js";
 import { asUser } from "./question.js";
+import { Vectors } from "./vectors.js";
 
 /** How many of the most recently changed memories are compared with all the others. */
 const MAX_COMPARED = 1_000;
 const MAX_PARTNERS = 3;
 const MIN_SCORE = 0.55;
+/** Those whose vectors take longer go by words this time. */
+const PATIENCE_MS = 2_000;
 
 export interface Pair {
   /** The one that changed last comes first. */
@@ -22,11 +26,13 @@ type Partner = { memory: MemoryRecord; score: number };
 /** Finds memories whose questions look alike while their facts differ. Either may be right, or both. */
 export class LookAlikes {
   readonly #engine: Engine;
+  readonly #vectors: Vectors;
   /** A memory that comes or changes later finds the pair from its own side. */
-  readonly #partners = new WeakMap<MemoryRecord, Partner[]>();
+  readonly #partners = new WeakMap<MemoryRecord, { partners: Partner[]; hadVector: boolean }>();
 
   constructor(engine: Engine) {
     this.#engine = engine;
+    this.#vectors = new Vectors(engine);
   }
 
   /** The most alike first. */
@@ -37,10 +43,10 @@ export class LookAlikes {
     );
     await eachInSlices(memories.values(), (memory) => isLive(memory) && latest.add(memory));
     const pairs = new Map<string, Pair>();
-    await eachInSlices(latest.page(), (memory) => {
-      const partners = this.#partners.get(memory) ?? this.#findPartners(memory, memories);
-      this.#partners.set(memory, partners);
-      for (const { memory: other, score } of partners) {
+    const compared = latest.page();
+    await within(PATIENCE_MS, this.#vectors.make(compared.map(queryOf)));
+    await eachInSlices(compared, (memory) => {
+      for (const { memory: other, score } of this.#partnersOf(memory, memories)) {
         const key = [memory.id, other.id].sort().join();
         const isCurrent = memories.get(other.id) === other && isLive(other);
         if (isCurrent && !pairs.has(key)) pairs.set(key, { ids: [memory.id, other.id], score });
@@ -49,13 +55,21 @@ export class LookAlikes {
     return [...pairs.values()].sort((first, second) => second.score - first.score);
   }
 
-  #findPartners(memory: MemoryRecord, memories: ReadonlyMap<string, MemoryRecord>): Partner[] {
-    const query = [...(memory.follows ?? []), memory.question].join("\n");
-    const request = asUser(this.#engine, memory.user_id, query, MAX_PARTNERS + 1);
-    return this.#engine.searchWith(request, { loosely: true }).flatMap(({ id, score = 0 }) => {
-      const other = memories.get(id);
-      const differs = other && questionKey(other.fact) !== questionKey(memory.fact);
-      return differs && score >= MIN_SCORE ? { memory: other, score } : [];
-    });
+  #partnersOf(memory: MemoryRecord, memories: ReadonlyMap<string, MemoryRecord>): Partner[] {
+    const vector = this.#vectors.get(queryOf(memory));
+    const known = this.#partners.get(memory);
+    if (known && (known.hadVector || !vector)) return known.partners;
+    const request = asUser(this.#engine, memory.user_id, queryOf(memory), MAX_PARTNERS + 1);
+    const partners = this.#engine
+      .searchWith(request, { vector, loosely: true })
+      .flatMap(({ id, score = 0 }) => {
+        const other = memories.get(id);
+        const differs = other && questionKey(other.fact) !== questionKey(memory.fact);
+        return differs && score >= MIN_SCORE ? { memory: other, score } : [];
+      });
+    this.#partners.set(memory, { partners, hadVector: vector !== undefined });
+    return partners;
   }
 }
+
+const queryOf = ({ follows = [], question }: MemoryRecord): string => [...follows, question].join("\n");

@@ -129,7 +129,7 @@ export class Queue {
   async suggest(turnIds: string[], draft: Draft): Promise<Suggestions> {
     const [first, ...others] = await this.#engine.lookup.turns(turnIds);
     if (!first) throw notFound("turn");
-    return suggest(this.#engine, [first, ...others], draft);
+    return suggest(this.#engine, this.#vectors, [first, ...others], draft);
   }
 
   /** After a verdict that taught a memory. The turns that were left unticked are not offered or flagged for it again. */

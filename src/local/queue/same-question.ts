@@ -1,6 +1,7 @@
 // What is safe to tick for a reviewer. A wrong tick teaches search something false, and a missing one costs a click.
 import { foldForSearch } from "../../support/text/fold-for-search.js";
 import { splitWords } from "../../support/text/words.js";
+import { opposes } from "../search/likeness.js";
 import { WORD_WEIGHTS } from "../search/words/common-words.js";
 import { answersOf, isComplaint } from "../store/read-turn.js";
 import type { StoredTurn } from "../store/records.js";
@@ -8,7 +9,11 @@ import { likeness, type Profile } from "./likeness.js";
 import { MAX_COMPARED, questionOf } from "./question.js";
 
 const SAME_QUESTION = 0.79;
-const STEM = 4;
+/** A word goes by its first four letters. A number counts whole. */
+const ENDING = /(?<=^\p{L}{4})\p{L}+$/u;
+/** "t" is what is left of "can't". */
+const DENIAL = /^(?:not?|t|never|cannot|(?:ca|do|did|does|is|wo)nt|nicht|keine?|pas|nao|non|niet|не|不|没)$/;
+const DENIED = "not";
 
 export interface Compared extends Profile {
   text: string;
@@ -48,18 +53,28 @@ export function relate(
 export function isSameQuestion(first: Compared, second: Compared, bound = SAME_QUESTION): boolean {
   // What was cut from the middle of a long paste may be all that differs.
   if (first.text.length > MAX_COMPARED || second.text.length > MAX_COMPARED) return false;
-  return likeness(first, second) >= bound && !turnsOnOneWord(first.text, second.text);
+  return (
+    likeness(first, second) >= bound && !opposes(first.text, second.text) && !turnsOnOneWord(first, second)
+  );
 }
 
-/** "By day" and "by night", "lock" and "unlock": where the rest is the same, the one other word is the question. */
-function turnsOnOneWord(first: string, second: string): boolean {
-  const [ours, theirs] = [stemsOf(first), stemsOf(second)];
+/** Letters and vectors alike hardly see a denial, or "by night" for "by day" where the rest is the same. */
+function turnsOnOneWord(first: Compared, second: Compared): boolean {
+  const [ours, theirs] = [stemsOf(first.text), stemsOf(second.text)];
+  if (ours.has(DENIED) !== theirs.has(DENIED)) return true;
   const lacking = (some: Set<string>, others: Set<string>): number =>
     [...some].filter((stem) => !others.has(stem)).length;
-  return lacking(ours, theirs) === 1 && lacking(theirs, ours) === 1;
+  const [onlyOurs, onlyTheirs] = [lacking(ours, theirs), lacking(theirs, ours)];
+  // Only a model can tell whether a word that was just added changes anything.
+  return first.vector && second.vector
+    ? onlyOurs === 1 && onlyTheirs === 1
+    : Math.max(onlyOurs, onlyTheirs) === 1;
 }
 
 function stemsOf(text: string): Set<string> {
-  const words = splitWords(foldForSearch(text)).filter((word) => !WORD_WEIGHTS.has(word));
-  return new Set(words.map((word) => word.slice(0, STEM)));
+  const stems = splitWords(foldForSearch(text)).flatMap((word) => {
+    if (DENIAL.test(word)) return DENIED;
+    return WORD_WEIGHTS.has(word) ? [] : word.replace(ENDING, "");
+  });
+  return new Set(stems);
 }

@@ -7,7 +7,8 @@ import { withoutAskers, wordingOf } from "../review/wordings.js";
 import { writtenAt } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { StoredMemory, StoredTurn } from "../store/records.js";
-import { asUser, isFor } from "./question.js";
+import { asUser, isFor, textToCompare } from "./question.js";
+import type { Vectors } from "./vectors.js";
 
 const MAX_SUGGESTED = 3;
 /** More, since some may be another tenant's. */
@@ -44,6 +45,7 @@ export interface Draft {
 
 export async function suggest(
   engine: Engine,
+  vectors: Vectors,
   turns: [StoredTurn, ...StoredTurn[]],
   { correction, replaces = "", ...scope }: Draft,
 ): Promise<Suggestions> {
@@ -53,7 +55,10 @@ export async function suggest(
   const { memories: all } = await engine.lookup.indexed();
   const fits = ({ id }: Memory): boolean => isFor(engine, all.get(id) ?? turn, turn);
   const drawn = (await engine.searchAs(turn, MAX_FOUND)).filter(fits).slice(0, MAX_SUGGESTED);
-  const found = [...drawn, ...(await nearestTo(engine, turns.slice(0, MAX_TURNS_SEARCHED))).filter(fits)];
+  const found = [
+    ...drawn,
+    ...(await nearestTo(engine, vectors, turns.slice(0, MAX_TURNS_SEARCHED))).filter(fits),
+  ];
   const { query } = toSearchRequest(correction);
   const likeDraft = await engine.search(asUser(engine, turn.user_id, query, MAX_SUGGESTED));
   const replaced = await engine.lookup.memoryInScope({
@@ -84,11 +89,12 @@ export async function suggest(
 }
 
 /** Best first, by what the turns find together. */
-async function nearestTo(engine: Engine, turns: StoredTurn[]): Promise<Memory[]> {
+async function nearestTo(engine: Engine, vectors: Vectors, turns: StoredTurn[]): Promise<Memory[]> {
   const hits: Memory[] = [];
   await eachInSlices(turns, (turn) => {
-    const request = asUser(engine, turns[0]?.user_id, wordingOf(turn), MAX_FOUND);
-    hits.push(...engine.searchWith(request, { loosely: true }));
+    const wording = wordingOf(turn);
+    const request = asUser(engine, turns[0]?.user_id, wording, MAX_FOUND);
+    hits.push(...engine.searchWith(request, { vector: vectors.get(textToCompare(wording)), loosely: true }));
   });
   const support = ({ id }: Memory): number =>
     hits.reduce((sum, hit) => sum + (hit.id === id ? (hit.score ?? 0) : 0), 0);

@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { chunksOf } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
+import { describeFailure } from "../search/meaning/failures.js";
 
 const TEXTS_PER_CALL = 16;
 const MAX_BYTES = 48 * 2 ** 20;
@@ -31,19 +32,13 @@ export class Vectors {
     const missing = [...new Set(texts)].filter((text) => !this.#made.has(text));
     try {
       for (const chunk of chunksOf(missing, TEXTS_PER_CALL)) {
-        const vectors =
-          (await (this.#engine as { vectorsOf?(texts: string[]): Promise<Float32Array[]> }).vectorsOf?.(
-            chunk,
-          )) ?? [];
+        const vectors = (await this.#engine.vectorsOf(chunk)) ?? [];
         for (const [place, text] of chunk.entries()) this.#made.set(text, { vector: vectors[place] });
       }
     } catch (error) {
       this.#restsUntil = Date.now() + REST_MS;
-      this.#engine.report(
-        "search_failed",
-        "The embeddings failed, so the review queue goes by words.",
-        error,
-      );
+      const summary = "The embeddings failed or are not ready, so the review queue goes by words.";
+      this.#engine.report("search_failed", summary + describeFailure(error));
     }
   }
 }
