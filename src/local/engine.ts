@@ -45,7 +45,7 @@ export class Engine {
     this.report = createReporter(this, this.options.onError);
     this.#store = openStore(this.options.database, this.report);
     this.#index = new SearchIndex(this.#store, this.options);
-    this.#catalogue = new Catalogue(this.#store, this.#index);
+    this.#catalogue = new Catalogue(this.#store, this.#index, this.report);
     this.#freshness = new Freshness(this.#catalogue);
     this.#turns = new TurnWriter(this.#store, this.report);
     this.lookup = new Lookup(this.#store, this.#catalogue);
@@ -74,10 +74,14 @@ export class Engine {
     return this.#freshness.refresh();
   }
 
-  /** Searches what this process holds. Call `refresh` first. */
-  async search(request: SearchRequest, report: Report = this.report): Promise<Memory[]> {
+  /** Searches what this process holds. Call `refresh` first. `onFallBack` says that the model was no help. */
+  async search(
+    request: SearchRequest,
+    report: Report = this.report,
+    onFallBack?: () => void,
+  ): Promise<Memory[]> {
     this.#freshness.reportTo(report);
-    return request.query.trim() === "" ? [] : this.#index.search(request, report);
+    return request.query.trim() === "" ? [] : this.#index.search(request, report, onFallBack);
   }
 
   /** For asking about many turns at once: it calls no embedder. */
@@ -114,6 +118,11 @@ export class Engine {
   /** Resolves once the turns that were logged so far are written, or have failed. */
   turnsWritten(): Promise<void> {
     return this.#turns.settled();
+  }
+
+  get figures(): { model: SearchIndex["modelState"]; memories: number; rewinds: number } {
+    const { memories, rewinds } = this.#catalogue;
+    return { model: this.#index.modelState, memories: memories.size, rewinds };
   }
 
   async health(): Promise<Health> {

@@ -1,4 +1,4 @@
-// PostgreSQL clusters that one test makes for itself, for what cannot be done to a shared one.
+// PostgreSQL clusters and proxies that one test starts for itself.
 import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import {
@@ -126,4 +126,23 @@ default_pool_size = 1`,
   onTestFinished(() => void child.kill("SIGKILL"));
   await expect.poll(() => runSql(urlAt(port), "SELECT 1")).toBeDefined();
   return urlAt(port);
+}
+
+/** With `directives` in its one server block. */
+export async function startNginx(directives) {
+  const [folder, port] = [newFolder(), await freePort()];
+  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (name) => `${name}_temp_path ${name};`,
+  );
+  writeFileSync(
+    join(folder, "nginx.conf"),
+    `daemon off; master_process off; pid pid; events {}
+    http { access_log off; ${paths.join(" ")} server { listen 127.0.0.1:${port}; ${directives} } }`,
+  );
+  const args = ["-p", folder, "-c", "nginx.conf", "-e", "log"];
+  const child = spawn(pathOf("nginx") ?? "nginx", args, { stdio: "ignore", ...owner() });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const url = `http://127.0.0.1:${port}`;
+  await expect.poll(() => fetch(url)).toBeDefined();
+  return url;
 }

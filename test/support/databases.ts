@@ -49,7 +49,7 @@ export async function runSql(database, sql) {
 export async function holdWriteLock(database) {
   if (!database.startsWith("postgres")) {
     const connection = new Sqlite(database);
-    connection.exec("BEGIN IMMEDIATE");
+    connection.exec("PRAGMA busy_timeout = 300000; BEGIN IMMEDIATE");
     return async () => void connection.exec("COMMIT");
   }
   const client = new pg.Client(database);

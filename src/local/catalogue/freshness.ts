@@ -27,10 +27,14 @@ export class Freshness {
     this.#catalogue = catalogue;
   }
 
-  /** Rejects only while the catalogue has never been loaded, since an empty index would pass for an answer. */
+  /** Rejects only while the catalogue is not loaded, since a wrong index would pass for an answer. */
   async refresh(): Promise<void> {
-    if (!this.#catalogue.isLoaded) return this.#catalogue.catchUp();
-    if (this.state !== "ok") return;
+    if (this.#catalogue.isLoaded && this.state === "ok") await this.#readInTime();
+    // That read may have found that the database lost changes.
+    if (!this.#catalogue.isLoaded) await this.#catalogue.catchUp();
+  }
+
+  async #readInTime(): Promise<void> {
     try {
       const reading = this.#catalogue.readNewest();
       if ((await within(DEADLINE_MS, reading)) === timedOut && (await within(GRACE_MS, reading)) === timedOut)

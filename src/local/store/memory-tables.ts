@@ -12,6 +12,8 @@ export interface Revision<Item> {
   id: string;
   revision: number;
   record?: Item;
+  /** On the last revision of each write. It is random, so it tells that write from another with the same numbers. */
+  stamp?: string;
 }
 
 /** Revisions above `above` and below `below`. */
@@ -20,11 +22,17 @@ export interface RevisionRange {
   below: number;
 }
 
+export interface Head {
+  highest: number;
+  /** That of the revision which was asked about. */
+  stamp?: string;
+}
+
 export const NO_END = Number.MAX_SAFE_INTEGER;
 
 export interface MemoryTables {
-  /** The highest revisions and the access keys, in one round trip, since every search asks. */
-  head(): Promise<Record<keyof Fed, number> & { keys: string | undefined }>;
+  /** The highest revisions, the stamps of the `known` ones, and the access keys: one round trip, as every search asks. */
+  head(known: Record<keyof Fed, number>): Promise<Record<keyof Fed, Head> & { keys: string | undefined }>;
   /** Newest first. */
   revisions<Kind extends keyof Fed>(
     kind: Kind,

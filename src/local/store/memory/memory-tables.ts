@@ -27,8 +27,8 @@ export function memoryTables(): MemoryTables {
 
   return {
     head: async () => ({
-      memories: feeds.memories.written.length,
-      marks: feeds.marks.written.length,
+      memories: { highest: feeds.memories.written.length },
+      marks: { highest: feeds.marks.written.length },
       keys: settings.get(KEYS_SETTING),
     }),
     async revisions(kind, { above, below }, limit) {

@@ -1,9 +1,10 @@
+import { randomBytes } from "node:crypto";
 import { chunksOf } from "../../../support/slices.js";
 import { scopeKey } from "../keys.js";
-import { type MemoryTables, NO_END } from "../memory-tables.js";
+import { type Fed, type MemoryTables, NO_END } from "../memory-tables.js";
 import type { MemoryRecord, Standing, Usage } from "../records.js";
 import { KEYS_SETTING } from "../store.js";
-import type { Session, Sql } from "./database.js";
+import type { Session, Sql, Value } from "./database.js";
 import {
   deleteWhere,
   insert,
@@ -19,8 +20,11 @@ import {
 } from "./statements.js";
 
 const SETTING = "SELECT value FROM agentloop_settings WHERE name = ?";
-const HEAD = `SELECT (SELECT MAX(revision) FROM agentloop_memories) AS memories,
-  (SELECT MAX(revision) FROM agentloop_marks) AS marks, (${SETTING}) AS access_keys`;
+const headOf = (kind: keyof Fed): string => `(SELECT MAX(revision) FROM agentloop_${kind}) AS ${kind},
+  (SELECT stamp FROM agentloop_stamps WHERE kind = '${kind}' AND revision = ?) AS ${kind}_stamp`;
+const HEAD = `SELECT ${headOf("memories")}, ${headOf("marks")}, (${SETTING}) AS access_keys`;
+
+const textOf = (value: Value | undefined): string | undefined => (value as string | null) ?? undefined;
 
 export function memoryTables(session: Session): MemoryTables {
   const { query } = session;
@@ -38,18 +42,20 @@ export function memoryTables(session: Session): MemoryTables {
   }
 
   return {
-    async head() {
-      const [{ memories, marks, access_keys } = {}] = await query<Row>(HEAD, KEYS_SETTING);
+    async head(known) {
+      const [row = {}] = await query<Row>(HEAD, known.memories, known.marks, KEYS_SETTING);
       return {
-        memories: Number(memories),
-        marks: Number(marks),
-        keys: (access_keys as string | null) ?? undefined,
+        memories: { highest: Number(row.memories), stamp: textOf(row.memories_stamp) },
+        marks: { highest: Number(row.marks), stamp: textOf(row.marks_stamp) },
+        keys: textOf(row.access_keys),
       };
     },
     async revisions(kind, { above, below }, limit) {
-      const sql = `SELECT id, revision, data FROM agentloop_${kind} WHERE revision > ? AND revision < ?
-        ORDER BY revision DESC LIMIT ?`;
-      return (await query<Row>(sql, above, below, limit)).map(({ id, revision, data }) => ({
+      const sql = `SELECT id, revision, data,
+          (SELECT stamp FROM agentloop_stamps WHERE kind = '${kind}' AND revision = fed.revision) AS stamp
+        FROM agentloop_${kind} AS fed WHERE revision > ? AND revision < ? ORDER BY revision DESC LIMIT ?`;
+      return (await query<Row>(sql, above, below, limit)).map(({ id, revision, data, stamp }) => ({
+        stamp: textOf(stamp),
         id: id as string,
         revision: Number(revision),
         record: data ? JSON.parse(data as string) : undefined,
@@ -65,7 +71,11 @@ export function memoryTables(session: Session): MemoryTables {
         revision: first + index,
         data: record ? JSON.stringify(record) : null,
       }));
-      await run(upsert(kind, rows));
+      const stamp = { kind, revision: first + rows.length - 1, stamp: randomBytes(8).toString("hex") };
+      await run([
+        ...upsert(kind, rows),
+        ...insert("stamps", [stamp], "ON CONFLICT (kind, revision) DO UPDATE SET stamp = excluded.stamp"),
+      ]);
     },
     memories: (ids) => recordsById(query, "memories", ids),
     memoriesInScope: async (keys) =>

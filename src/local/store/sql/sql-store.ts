@@ -3,7 +3,7 @@ import { setupError } from "../errors.js";
 import type { Store, Tables } from "../store.js";
 import type { Database, Session } from "./database.js";
 import { memoryTables } from "./memory-tables.js";
-import { migrate, READ_FORMAT, requireKnownFormat } from "./migrations.js";
+import { FORMAT, migrate, READ_FORMAT, requireKnownFormat } from "./migrations.js";
 import { turnTables } from "./turn-tables.js";
 
 export function sqlStore(database: Database): Store {
@@ -13,14 +13,21 @@ export function sqlStore(database: Database): Store {
   });
   const readOnly = tablesOn(database.reader);
   let opened: Promise<void> | undefined;
+  let wasOpen = false;
   let closed = false;
   let failingSince: number | undefined;
+
+  /** Tables that have gone are being restored, and new ones would be in the way. */
+  async function open(): Promise<void> {
+    if (wasOpen && !(await database.hasTables(database.reader.query))) throw new Error("its tables are gone");
+    await migrate(database);
+    wasOpen = true;
+  }
 
   async function whenOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     // Vectors may arrive after the end.
     if (closed) throw setupError("this loop is closed.");
-    // A database that was down at start-up is tried again.
-    opened ??= migrate(database).catch((error) => {
+    opened ??= open().catch((error) => {
       opened = undefined;
       throw error;
     });
@@ -29,6 +36,8 @@ export function sqlStore(database: Database): Store {
       return await work();
     } catch (cause) {
       if (cause instanceof AgentLoopError) throw cause;
+      // What comes back may be a backup in an older format.
+      opened = undefined;
       const detail = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
       throw new AgentLoopError(`The database failed: ${detail}.`, { code: "store_failed", cause });
     }
@@ -39,8 +48,7 @@ export function sqlStore(database: Database): Store {
     async write(work, lock = "memories") {
       try {
         const result = await whenOpen(() =>
-          // A newer release may have migrated the database since it was opened.
-          database.transaction(lock, READ_FORMAT, (session) => work(tablesOn(session)), requireKnownFormat),
+          database.transaction(lock, READ_FORMAT, (session) => work(tablesOn(session)), requireOwnFormat),
         );
         failingSince = undefined;
         return result;
@@ -58,4 +66,9 @@ export function sqlStore(database: Database): Store {
       await database.close();
     },
   };
+}
+
+/** Since the database was opened, a newer release may have migrated it, or a backup may have replaced it. */
+function requireOwnFormat(rows: Array<Record<string, unknown>>): void {
+  if (requireKnownFormat(rows) < FORMAT) throw new Error("it is back in an older format");
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { LRUCache } from "lru-cache";
 import { messageOf } from "../../../support/agent-loop-error.js";
@@ -16,16 +16,23 @@ const CHECKPOINT = "PRAGMA wal_checkpoint(TRUNCATE)";
 export function sqlite(path: string): Database {
   // Two connections, so that a search neither waits for a write nor sees one that is unfinished.
   const [reader, writer] = connect(resolve(path));
+  const requireInPlace = watchFile(resolve(path));
   const [read, write] = [queryOn(reader), queryOn(writer)];
   const [inTurn, readInTurn] = [oneAtATime(), oneAtATime()];
   const exec = (sql: string): Promise<void> => whenFree(async () => writer.exec(sql));
   return {
     // No read comes between one that met a lock and its next attempt.
-    reader: sessionOf((...sql) => readInTurn(() => whenFree(() => read(...sql)))),
+    reader: sessionOf((...sql) =>
+      readInTurn(() => {
+        requireInPlace();
+        return whenFree(() => read(...sql));
+      }),
+    ),
     transaction: (_lock, opening, work, check) =>
       inTurn(async () => {
         // The driver blocks, so the caller's own work goes first.
         await breathe();
+        requireInPlace();
         await exec("BEGIN IMMEDIATE");
         try {
           check?.(await write(opening));
@@ -74,6 +81,15 @@ function connect(path: string): [Connection, Connection] {
       error,
     );
   }
+}
+
+/** SQLite would go on with a file that has lost its name, and all that it wrote there would be lost. */
+function watchFile(path: string): () => void {
+  const inode = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino;
+  const opened = inode();
+  return () => {
+    if (inode() !== opened) throw new Error("its file was replaced or deleted while it was open; restart");
+  };
 }
 
 /** Never opens a file that exists: closing it would release the locks of this process's other connections. */
