@@ -11,6 +11,9 @@ export const LIMITS = {
   label: 500,
   /** Tags, or signals, on one turn. */
   labels: 100,
+  /** The tags of a memory or a search, and their length together. More are refused, since a cut changes who finds it. */
+  tags: 1_000,
+  tagsLength: 64_000,
   /** A turn's metadata as JSON. */
   metadata: 64_000,
   metadataDepth: 16,

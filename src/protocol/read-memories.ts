@@ -2,7 +2,7 @@ import { z } from "zod/v4";
 import type { Memory } from "../loop.js";
 import { lazy } from "../support/lazy.js";
 import type { Report } from "../support/reporter.js";
-import { idSchema, tagsSchema, textSchema } from "./schemas.js";
+import { idSchema, stringsSchema, textSchema } from "./schemas.js";
 
 /** Only the fact is essential. Fields that a reply gains are passed on. */
 const memorySchema = lazy(() =>
@@ -11,7 +11,7 @@ const memorySchema = lazy(() =>
     fact: textSchema(),
     applies_to: textSchema().optional().catch(undefined),
     score: z.number().catch(0),
-    tags: tagsSchema().catch(() => []),
+    tags: stringsSchema().catch(() => []),
     source: z.string().catch(""),
     created_at: z.string().catch(""),
   }),

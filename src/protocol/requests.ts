@@ -7,7 +7,15 @@ import { shorten } from "../support/shorten.js";
 import { withoutEmpty } from "../support/without-empty.js";
 import { DEFAULT_SEARCH_LIMIT, LIMITS } from "./limits.js";
 import { prepareMetadata } from "./prepare-metadata.js";
-import { countSchema, idSchema, recordSchema, signalsSchema, tagsSchema, textSchema } from "./schemas.js";
+import {
+  countSchema,
+  idSchema,
+  recordSchema,
+  signalsSchema,
+  stringsSchema,
+  tagsSchema,
+  textSchema,
+} from "./schemas.js";
 
 export type Mask = (text: string) => string;
 
@@ -27,7 +35,7 @@ export const turnFields = lazy(() => ({
   session_id: idSchema(),
   signals: signalsSchema(),
   metadata: recordSchema(),
-  tags: tagsSchema(),
+  tags: stringsSchema(),
 }));
 
 const searchSchema = lazy(() =>
@@ -62,7 +70,10 @@ export const annotationSchema = lazy(() =>
       .enum(["context", "prompt", "model", "tool"], "must be context, prompt, model or tool")
       .nullish(),
     tags: tagsSchema().nullish(),
-    reviewer: z.string("must be a string").nullish(),
+    reviewer: z
+      .string("must be a string")
+      .transform((name) => shorten(name, LIMITS.id))
+      .nullish(),
     user_id: idSchema().or(z.literal("")).nullish(),
     metadata: recordSchema().nullish(),
   }),

@@ -20,7 +20,24 @@ export const idSchema = lazy(() =>
 
 export const textSchema = lazy(() => z.string("must be a string").regex(/\S/, "must not be blank"));
 
-export const tagsSchema = lazy(() => z.array(z.string("must be a string"), "must be a list of strings"));
+/** It stops at the first entry that is no string, where `z.array` would describe each. */
+export const stringsSchema = lazy(() =>
+  z
+    .custom<string[]>(Array.isArray, "must be a list of strings")
+    .check(({ value, issues }) => {
+      const place = value.findIndex((entry) => typeof entry !== "string");
+      if (place !== -1)
+        issues.push({ code: "custom", input: value, path: [place], message: "must be a string" });
+    })
+    .transform((strings) => [...strings]),
+);
+
+export const tagsSchema = lazy(() =>
+  stringsSchema().refine(
+    (tags) => tags.length <= LIMITS.tags && tags.join("").length <= LIMITS.tagsLength,
+    `must have at most ${LIMITS.tags} entries and ${LIMITS.tagsLength} characters`,
+  ),
+);
 
 export const countSchema = lazy(() => z.int("must be a whole number").min(1, "must be 1 or more"));
 

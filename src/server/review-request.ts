@@ -1,9 +1,9 @@
 // What every review route reads from its request.
-import type { Context } from "hono";
+import type { Context, MiddlewareHandler } from "hono";
 import { z } from "zod/v4";
 import type { Acting } from "../local/arguments.js";
 import type { Desk } from "../local/queue/claims.js";
-import { parseInput } from "../support/parse.js";
+import { invalidInput, parseInput } from "../support/parse.js";
 import type { Served } from "./require-key.js";
 
 export const idIn = (context: Context): string => context.req.param("id") ?? "";
@@ -15,10 +15,23 @@ export const onSeen = (context: Context<Served>): Acting => ({
   seen: { [idIn(context)]: context.req.query("seen") },
 });
 
+const MAX_LISTED = 5_000;
+
+/** A script may give a huge `limit` to mean all. That is refused only where all is too much, and never cut. */
+export const refuseLongLists: MiddlewareHandler = async (context, next) => {
+  await next();
+  if (!(Number(context.req.query("limit")) > MAX_LISTED) || !context.res.ok) return;
+  const reply = (await context.res.clone().json()) as object;
+  if ([reply, ...Object.values(reply)].some((part) => Array.isArray(part) && part.length > MAX_LISTED))
+    throw invalidInput(
+      `\`limit\` must be at most ${MAX_LISTED} for this list. Get the rest with \`offset\`.`,
+    );
+};
+
 /** The query, with its paging as numbers. Whoever takes it checks it. */
 export function filterIn(context: Context): Record<string, unknown> {
   const { limit = "25", offset = "0", ...rest } = context.req.query();
-  return { ...rest, limit: Number(limit), offset: Number(offset) };
+  return { ...rest, limit: Math.min(Number(limit), MAX_LISTED + 1), offset: Number(offset) };
 }
 
 const deskSchema = z.object({ desk: z.string().max(100, "must have at most 100 characters").default("") });

@@ -5,7 +5,7 @@ import { dayOf, noTraffic } from "../local/store/usage.js";
 import type { Served } from "./require-key.js";
 import { groupRoutes } from "./review-group-routes.js";
 import { memoryRoutes } from "./review-memory-routes.js";
-import { byCaller, filterIn, idIn } from "./review-request.js";
+import { byCaller, filterIn, idIn, refuseLongLists } from "./review-request.js";
 import { turnRoutes } from "./review-turn-routes.js";
 import type { HistoryLine, Overview } from "./review-types.js";
 
@@ -40,6 +40,7 @@ export function reviewRoutes(engine: Engine): Hono<Served> {
   }
 
   return new Hono<Served>()
+    .use(refuseLongLists)
     .route("/", turnRoutes(engine))
     .route("/groups", groupRoutes(engine))
     .route("/memories", memoryRoutes(engine))

@@ -1,6 +1,10 @@
 import type { z } from "zod/v4";
 import { AgentLoopError } from "./agent-loop-error.js";
 
+/** A message stays short, whatever the input. */
+const MAX_PROBLEMS = 5;
+const MAX_NAME = 60;
+
 /** Resolves a constructor's options, or throws a message that names the fix. */
 export function parseOptions<Schema extends z.ZodObject>(
   owner: string,
@@ -46,17 +50,23 @@ export function pickValid<Shape extends Record<string, z.ZodType>>(
   return fields as Fields<Shape>;
 }
 
+const nameOf = (path: PropertyKey[]): string => `\`${path.join(".").slice(0, MAX_NAME)}\``;
+
 function describe(error: z.ZodError, schema: z.ZodObject): string {
-  const problems = error.issues.map((issue) => {
+  const problems = error.issues.slice(0, MAX_PROBLEMS).map((issue) => {
     if (issue.code === "unrecognized_keys") {
-      const names = issue.keys.map((key) => `\`${[...issue.path, key].join(".")}\``).join(", ");
+      const names = issue.keys
+        .slice(0, MAX_PROBLEMS)
+        .map((key) => nameOf([...issue.path, key]))
+        .join(", ");
       const known =
         issue.path.length === 0 ? `; the options are ${Object.keys(schema.shape).join(", ")}` : "";
       return `unknown option ${names}${known}`;
     }
     return issue.path.length === 0
       ? "expected one object of options"
-      : `\`${issue.path.join(".")}\` ${issue.message}`;
+      : `${nameOf(issue.path)} ${issue.message}`;
   });
-  return problems.join("; ");
+  const more = error.issues.length - problems.length;
+  return problems.join("; ") + (more > 0 ? `; and ${more} more` : "");
 }

@@ -1,0 +1,122 @@
+import { expect, test } from "vitest";
+import { holdWriteLock, openLocal } from "../support/databases.js";
+import { annotation, range } from "../support/helpers.js";
+import { PATIENT, startServer } from "../support/processes.js";
+import { startClient } from "../support/service.js";
+
+const startSmallServer = () =>
+  startServer({ env: { NODE_OPTIONS: `${PATIENT.NODE_OPTIONS} --max-old-space-size=256` } });
+
+const list = (count, entry) => `[${Array(count).fill(entry)}]`;
+const record = (count, value) => `{${range(count).map((n) => `"k${n}":${value}`)}}`;
+const LONG = "x".repeat(600_000);
+
+/** As JSON. They stay within the limits on a body, so that the route itself meets them. */
+const LARGE = [list(19_000, 1), list(19_000, '"a"'), record(19_000, 1), `"${LONG}"`, `["${LONG}"]`];
+const TAGS = [list(900_000, 1), list(99_000, 1)];
+
+test("no field of any route exhausts a small heap, gets a long reply, or is stored at any length", async () => {
+  const { call, output } = await startSmallServer();
+  const get = async (path) => (await call(path)).json();
+  const { memory_id } = await (await call("/v1/annotations", annotation("What is the fee?", "Five."))).json();
+  const turn = { question: "What is the fee?", agent_response: "None.", metadata: { answer_id: "a1" } };
+  const draft = { correction: "Six.", user_id: "", tags: [] };
+  const about = "tags user_id metadata reviewer applies_to expires_at rating root_cause";
+  const verdict = ({ turn_id }) => ({ turn_ids: [turn_id] });
+  /** A body that the route takes, and the fields that it may have besides. */
+  const routes: any[] = [
+    ["POST /v1/memories/search", () => ({ query: "fee" }), "tags user_id limit"],
+    ["POST /v1/turns", () => turn, "tags signals user_id session_id"],
+    ["POST /v1/feedback", () => ({ answer_id: "a1", vote: "down" }), "comment"],
+    ["POST /v1/annotations", () => annotation("q", "c"), about],
+    ["POST /review/memories", () => ({ question: `${Math.random()}`, correction: "c" }), "tags user_id"],
+    [`PATCH /review/memories/${memory_id}`, () => ({ fact: "Five." }), "question wordings tags applies_to"],
+    ["POST /review/similar", () => ({ question: "fee", ...draft }), ""],
+    ["POST /review/turns/TURN/correct", () => ({ correction: "c" }), `${about} replaces`],
+    ["POST /review/groups/open", ({ turn_id }) => ({ groups: [[turn_id]] }), ""],
+    ["POST /review/groups/suggestions", (logged) => ({ ...verdict(logged), ...draft }), "replaces"],
+    ["POST /review/groups/offers", () => ({ memory_id }), "ticked passed"],
+    ["POST /review/groups/correct", (logged) => ({ ...verdict(logged), correction: "c" }), "seen tags"],
+    ["POST /review/groups/attach", (logged) => ({ ...verdict(logged), memory_id }), "seen"],
+    ["POST /review/groups/dismiss", verdict, "seen"],
+  ];
+  const faults: string[] = [];
+  for (const [route, bodyFor, more] of routes) {
+    let logged;
+    async function send(member?) {
+      logged ??= await (await call("/v1/turns", turn)).json();
+      const seen = route.includes("TURN") ? `?seen=${(await get("/review/turns")).turns[0].version}` : "";
+      const [method, path] = (route.replace("TURN", logged.turn_id) + seen).split(" ");
+      const body = JSON.stringify(bodyFor(logged)).replace(/\}$/, member ? `,${member}}` : "}");
+      const reply = await call(path, body, { method });
+      // A verdict uses its turn up.
+      if (reply.ok) logged = undefined;
+      return { status: reply.status, length: (await reply.text()).length };
+    }
+    expect([route, await send()]).toMatchObject([route, { status: 200 }]);
+    const fields = [...Object.keys(bodyFor({})), ...more.split(" ").filter(Boolean)];
+    const members = fields.flatMap((field) => LARGE.map((value) => `"${field}":${value}`));
+    for (const member of [
+      ...members,
+      ...TAGS.map((tags) => `"tags":${tags}`),
+      record(19_000, 1).slice(1, -1),
+      `"${LONG}":1`,
+    ]) {
+      const { status, length } = await send(member);
+      if (status >= 500 || length > (status === 200 ? 500_000 : 1_000))
+        faults.push(`${route} ${member.slice(0, 30)}: ${status}, ${length} characters`);
+      if (status === 200 && !/search|similar|open/.test(route))
+        if (JSON.stringify(await get("/review/history?limit=1")).length > 500_000)
+          faults.push(`${route} stored ${member.slice(0, 30)}`);
+    }
+  }
+  expect([faults, output.stderr]).toEqual([[], ""]);
+});
+
+test("the signed page gives a short reply to any form", async () => {
+  const server = await startSmallServer();
+  const link = await (await startClient({ feedbackSigningSecret: server.key }, server)).loop.feedbackUrl(
+    "q",
+    "a",
+  );
+  for (const body of ["a&".repeat(1_000_000), `vote=down&comment=${LONG}`, `vote=${LONG}`]) {
+    const reply = await fetch(link, { method: "POST", body });
+    expect([reply.status < 500, (await reply.text()).length < 1_000]).toEqual([true, true]);
+  }
+});
+
+test("a turn's tags are cut, and a memory's are refused", async () => {
+  const { call } = await startSmallServer();
+  const tags = range(50_000).map(String);
+  const replies = [
+    await call("/v1/turns", { question: "q", agent_response: "a", tags }),
+    await call("/v1/annotations", annotation("q", "c", { tags })),
+  ];
+  expect(await Promise.all(replies.map((reply) => reply.json()))).toMatchObject([
+    { status: "pending" },
+    { error: expect.stringContaining("`tags` must have at most 1000 entries") },
+  ]);
+});
+
+test("a huge limit gives a list that is short, and is refused for one that is long", async () => {
+  const { call, database } = await startSmallServer();
+  const loop = openLocal(database);
+  await Promise.all(range(5_001).map((n) => loop.logTurn(`Question ${n}`, "a", { tags: [`t${n % 1_000}`] })));
+  const get = async (query) => (await call(`/review/turns?${query}`)).json();
+  expect((await get("limit=1000000000&tag=t1")).turns).toHaveLength(5);
+  expect(await get("limit=1000000000")).toEqual({ error: expect.stringContaining("at most 5000") });
+});
+
+test("large turns that wait for the database do not pile up, and searches go on", async () => {
+  const { call, database } = await startSmallServer();
+  const release = await holdWriteLock(database);
+  // One character beyond Latin-1 doubles what the text takes in memory.
+  const body = JSON.stringify({ question: "q", agent_response: `€${LONG.repeat(3)}` });
+  const statuses: number[] = [];
+  const sent = range(150).map(async () => statuses.push((await call("/v1/turns", body)).status));
+  await expect.poll(() => statuses.length).toBeGreaterThan(130);
+  expect((await call("/v1/memories/search", { query: "q" })).status).toBe(200);
+  await release();
+  await Promise.all(sent);
+  expect([new Set(statuses), (await call("/v1/turns", body)).status]).toEqual([new Set([503, 200]), 200]);
+});
