@@ -44,7 +44,7 @@ export const turnsASecond = (checkout) =>
         const about = {
           user_id: `u${client}`,
           session_id: `s${number >> 2}`,
-          metadata: { memory_ids: [memory_id] },
+          metadata: { memory_ids: [memory_id], answer_id: randomUUID() },
         };
         return servers[client % count].call("/v1/turns", {
           question: sentence(10),

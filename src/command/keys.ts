@@ -4,7 +4,7 @@ import { type Command, DATABASE, existing, TEXT, withEngine } from "./command.js
 
 export const keysCommand: Command = {
   usage: `  keys add NAME          Make a key for the server, and show it once.
-    --role app|reviewer  An app can only search and log. A reviewer also reviews and annotates.
+    --role app|reviewer  An app can only search, log and vote. A reviewer also reviews and annotates.
   keys list              Show each key's name and role.
   keys remove NAME       Take a key away. Running servers refuse it at once.`,
   read(args) {

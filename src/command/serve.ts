@@ -1,17 +1,14 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { getRequestListener } from "@hono/node-server";
 import { Engine } from "../local/engine.js";
-import type { Embedder } from "../local/options.js";
-import { isPostgres } from "../local/store/location.js";
 import { createApp } from "../server/create-app.js";
-import { messageOf } from "../support/agent-loop-error.js";
 import { within } from "../support/wait.js";
+import { announce } from "./announce.js";
 import { type Command, DATABASE, FLAG, TEXT } from "./command.js";
+import { loadEmbeddings } from "./load-embeddings.js";
 
 interface ServeOptions {
   database: string;
@@ -19,7 +16,10 @@ interface ServeOptions {
   host: string;
   embeddings?: string;
   minScore?: number;
+  minConfidence?: number;
   privateMemories?: boolean;
+  logRequests?: boolean;
+  isHosted: boolean;
 }
 
 /** An idle server stays up to date too, so that it has the latest memories if the database goes down. */
@@ -28,42 +28,70 @@ const SHUTDOWN_MS = 5_000;
 /** Other clients put a whole answer in a feedback link. */
 const MAX_HEADER_BYTES = 128 * 1024;
 
+const OPTIONS = {
+  database: DATABASE,
+  port: TEXT,
+  host: { ...TEXT, default: "127.0.0.1" },
+  "private-memories": FLAG,
+  embeddings: TEXT,
+  "min-confidence": TEXT,
+  "min-score": TEXT,
+  "log-requests": FLAG,
+};
+
 export const serveCommand: Command = {
   usage: `  serve                  Run the AgentLoop routes and the review page.
-    --port 8787          0 picks a free port.
-    --host 127.0.0.1
+    --port 8787          0 picks a free port. Default: PORT, else 8787.
+    --host 127.0.0.1     In a container, give 0.0.0.0.
     --private-memories   A user's memories are found by that user's searches alone.
-    --embeddings FILE    A module whose default export is a LangChain Embeddings.
-    --min-score NUMBER   The lowest score that a search returns.`,
+    --embeddings local   Search by meaning, with a model that runs in this process.
+    --embeddings FILE    The same with a module whose default export is a LangChain Embeddings.
+    --min-confidence N   From 0 to 1. Higher gives fewer facts, and fewer wrong ones.
+    --min-score N        From 0 to 1. The lowest score that a search returns.
+    --log-requests       Write a JSON line for each request.`,
   read(args) {
-    const options = {
-      database: DATABASE,
-      port: { ...TEXT, default: "8787" },
-      host: { ...TEXT, default: "127.0.0.1" },
-      "private-memories": FLAG,
-      embeddings: TEXT,
-      "min-score": TEXT,
-    };
-    const {
-      port,
-      "min-score": score,
-      "private-memories": privateMemories,
-      ...values
-    } = parseArgs({ args, options }).values;
+    const { values } = parseArgs({ args, options: OPTIONS });
+    const { database, host, embeddings, "log-requests": logRequests } = values;
+    const platformPort = values.port === undefined ? process.env.PORT?.trim() : undefined;
+    const port = values.port ?? (platformPort || "8787");
     if (!/^\d+$/.test(port) || Number(port) > 65_535)
-      throw new Error("--port must be a number from 0 to 65535.");
+      throw new Error(`${platformPort ? "PORT" : "--port"} must be a number from 0 to 65535.`);
     // Node would take an empty host to mean every interface.
-    if (values.host.trim() === "") throw new Error("--host must not be empty.");
-    if (score !== undefined && !/^(0?\.\d+|0|1(\.0+)?)$/.test(score))
-      throw new Error("--min-score must be from 0 to 1.");
-    const minScore = score === undefined ? undefined : Number(score);
-    return () => serve({ ...values, port: Number(port), minScore, privateMemories });
+    if (host.trim() === "") throw new Error("--host must not be empty.");
+    const options = {
+      database,
+      host,
+      embeddings,
+      logRequests,
+      port: Number(port),
+      privateMemories: values["private-memories"],
+      minScore: fraction("--min-score", values["min-score"]),
+      minConfidence: fraction("--min-confidence", values["min-confidence"]),
+      isHosted: Boolean(platformPort || logRequests),
+    };
+    return () => serve(options);
   },
 };
 
+function fraction(flag: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (!/^(0?\.\d+|0|1(\.0+)?)$/.test(text)) throw new Error(`${flag} must be from 0 to 1.`);
+  return Number(text);
+}
+
 /** Resolves once the server is listening. It then runs until SIGINT or SIGTERM. */
-async function serve({ port, host, embeddings, ...options }: ServeOptions): Promise<void> {
-  const engine = new Engine({ ...options, embeddings: await loadEmbeddings(embeddings) });
+async function serve({
+  port,
+  host,
+  embeddings,
+  logRequests,
+  isHosted,
+  ...options
+}: ServeOptions): Promise<void> {
+  const engine = new Engine({
+    ...options,
+    embeddings: embeddings === undefined ? undefined : await loadEmbeddings(embeddings),
+  });
   try {
     const givenKey = process.env.AGENTLOOP_API_KEY?.trim();
     const key = givenKey || (await engine.keys.mainKey());
@@ -71,7 +99,8 @@ async function serve({ port, host, embeddings, ...options }: ServeOptions): Prom
     await engine.refresh();
     engine.warmUp();
     setInterval(() => engine.warmUp(), SYNC_EVERY_MS).unref();
-    const app = createApp(engine, { key, feedbackSecret: process.env.AGENTLOOP_FEEDBACK_SECRET || key });
+    const feedbackSecret = process.env.AGENTLOOP_FEEDBACK_SECRET || key;
+    const app = createApp(engine, { key, feedbackSecret, logRequests });
     const server = createServer(
       // Longer than clients keep a connection, so that they are the ones to close it.
       { maxHeaderSize: MAX_HEADER_BYTES, keepAliveTimeout: 65_000, requestTimeout: 30_000 },
@@ -83,42 +112,12 @@ async function serve({ port, host, embeddings, ...options }: ServeOptions): Prom
       );
     });
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => shutDown(server, engine));
-    announce(server.address() as AddressInfo, options.database, givenKey ? undefined : key);
+    const generatedKey = givenKey ? undefined : key;
+    announce(server.address() as AddressInfo, { database: options.database, generatedKey, isHosted });
   } catch (error) {
     await engine.close();
     throw error;
   }
-}
-
-async function loadEmbeddings(file: string | undefined): Promise<Embedder | undefined> {
-  if (file === undefined) return undefined;
-  const module = await import(pathToFileURL(resolve(file)).href).catch((error) => {
-    throw new Error(`--embeddings: ${file} could not be loaded. ${messageOf(error)}`);
-  });
-  const found = [module.default, module.embeddings, module.default?.default].find(
-    (value) => value?.embedQuery,
-  );
-  if (!found)
-    throw new Error(`--embeddings: ${file} must export one, such as: export default new OpenAIEmbeddings();`);
-  // A search's warning leaves the cause out, since it may quote a user. This one cannot.
-  (async () => found.embedQuery("A test."))().catch((error) =>
-    console.warn(`--embeddings failed, so searches are lexical until they work: ${messageOf(error)}`),
-  );
-  return found;
-}
-
-/** A key from the environment is left out: its owner knows it, and logs are read by many. */
-function announce({ address, port }: AddressInfo, database: string, key: string | undefined): void {
-  const host = ["0.0.0.0", "::"].includes(address) ? "127.0.0.1" : address;
-  const url = `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
-  const place = isPostgres(database) ? "PostgreSQL" : `${resolve(database)} (keep it out of version control)`;
-  console.log(`AgentLoop is running on ${place}.
-Set these for your application:
-
-  export AGENTLOOP_BASE_URL=${url}
-  ${key ? `export AGENTLOOP_API_KEY=${key}` : "# and its key, from: agentloop-langchain keys add NAME --role app"}
-
-${key ? `Review page, signed in: ${url}/#key=${encodeURIComponent(key)}` : `Review page: ${url}/`}`);
 }
 
 async function shutDown(server: Server, engine: Engine): Promise<void> {

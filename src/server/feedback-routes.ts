@@ -7,6 +7,7 @@ import { LIMITS } from "../protocol/limits.js";
 import { toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
 import { readText } from "./read-body.js";
+import type { Served } from "./require-key.js";
 import { toMarkup } from "./review-markup.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
@@ -15,8 +16,8 @@ const CLOCK_SKEW_SECONDS = 5 * 60;
 type Markup = ReturnType<typeof html>;
 
 /** The thumbs page for end users. Mail scanners and previews open links, so only a POST records. */
-export function feedbackRoutes(engine: Engine, secret: string): Hono {
-  return new Hono().on(["GET", "POST"], "/", async (context) => {
+export function feedbackRoutes(engine: Engine, secret: string): Hono<Served> {
+  return new Hono<Served>().on(["GET", "POST"], "/", async (context) => {
     const { q = "", a = "", u = "", s = "", t = "", sig = "" } = context.req.query();
     const fields = { q, a, u, s, t: Number(t) };
     const age = Date.now() / 1000 - fields.t;
@@ -36,6 +37,7 @@ export function feedbackRoutes(engine: Engine, secret: string): Hono {
     const signals = { [`thumbs_${vote}`]: true };
     const options = { user_id: u, session_id: s, signals, metadata: comment ? { comment } : {} };
     await engine.logTurn({ turn: toTurn(q, a, options, refuseInput), link: sig });
+    context.set("vote", vote);
     return context.html(page("Thank you", html`<p>Your feedback was recorded.</p>`));
   });
 }

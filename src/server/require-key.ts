@@ -3,44 +3,44 @@ import type { HttpBindings } from "@hono/node-server";
 import type { MiddlewareHandler } from "hono";
 import type { Engine } from "../local/engine.js";
 import { digest } from "../local/store/keys.js";
-import { breathe } from "../support/slices.js";
+import type { OnceFresh } from "./once-fresh.js";
 
-/** `reviewer` is the name of the caller's key. The main key has none. */
 export interface Served {
   Bindings: HttpBindings;
-  Variables: { reviewer: string | undefined };
+  Variables: {
+    /** The name of the caller's key. The main key has none. */
+    reviewer?: string;
+    /** The read of the database that this request shares. */
+    read?: Promise<void>;
+    /** For the metrics: how its search went, and the vote that it recorded. */
+    found?: boolean;
+    fellBack?: boolean;
+    vote?: "up" | "down";
+  };
 }
 
 /** All that an `app` key may call. */
-const APP_ROUTES = ["/v1/memories/search", "/v1/turns", "/v1/feedback"];
+const APP_ROUTES = ["/v1/memories/search", "/v1/turns", "/v1/feedback", "/metrics"];
 
-export function requireKey(engine: Engine, mainKey: string): MiddlewareHandler<Served> {
+export function requireKey(engine: Engine, mainKey: string, fresh: OnceFresh): MiddlewareHandler<Served> {
   // Hashing first gives equal lengths, so the comparison's time says nothing about the key.
   const mainHash = Buffer.from(digest(mainKey));
-  let nextRefresh: Promise<void> | undefined;
-  /** The requests that arrive together share one read. It begins after the last of them, so none misses a change. */
-  function refresh(): Promise<void> {
-    nextRefresh ??= breathe().then(() => {
-      nextRefresh = undefined;
-      return engine.refresh();
-    });
-    return nextRefresh;
-  }
-
   return async (context, next) => {
     const given = /^Bearer +(.+)$/i.exec(context.req.header("Authorization") ?? "")?.[1] ?? "";
-    const isMain = timingSafeEqual(Buffer.from(digest(given)), mainHash);
-    // One read of the store shows both a removed key and a new correction.
-    if (!isMain || context.req.path === "/v1/memories/search") await refresh();
-    if (isMain) return next();
+    if (timingSafeEqual(Buffer.from(digest(given)), mainHash)) return next();
+    // A key that was removed is refused at once.
+    await fresh(context);
     const holder = engine.keys.holderOf(given);
     if (!holder)
       return context.json({ error: "The API key is missing or wrong." }, 401, {
         "WWW-Authenticate": "Bearer",
       });
-    if (holder.role === "app" && !APP_ROUTES.includes(context.req.path))
-      return context.json({ error: "This key can only search and log turns. Use a reviewer's key." }, 403);
     context.set("reviewer", holder.name);
+    if (holder.role === "app" && !APP_ROUTES.includes(context.req.path))
+      return context.json(
+        { error: "This key can only search, log turns and vote. Use a reviewer's key." },
+        403,
+      );
     return next();
   };
 }

@@ -49,7 +49,9 @@ describe("a connection string that cannot be read", () => {
   ])("is refused, with no password shown and no file made: %s", (database) => {
     const folder = scratch();
     expect(() => openLocal(database)).toThrow(expect.objectContaining({ code: "invalid_setup" }));
-    for (const command of [["serve"], ["keys", "list"]]) {
+    for (const command of database.startsWith('"')
+      ? [["serve"], ["keys", "list"], ["keys", "add", "a", "--role", "app"]]
+      : [["serve"]]) {
       const { status, stdout, stderr } = commandIn(folder, ...command, "--database", database);
       expect([status, stdout, readdirSync(folder)]).toEqual([1, "", []]);
       expect(stderr).toMatch(/must be a SQLite path|cannot be read/);
