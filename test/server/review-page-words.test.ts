@@ -44,7 +44,7 @@ describe.skipIf(!hasBrowser)("what the page tells a support lead", () => {
       /^The assistant was given this, and the answer went wrong all the same\.\s+Seven days/,
     );
     expect(await textOf("article")).not.toMatch(/old-terms|lookUpOrder/);
-    for (const summary of ["It read 1 document", "It used 1 tool"]) await page.getByText(summary).click();
+    for (const summary of ["read 1 document", "used 1 tool"]) await page.getByText(summary).click();
     await sees(
       "article",
       /old-terms\.pdf\s+# Refunds take \*30 days\*[\s\S]*lookUpOrder\s+Asked: \{"id":7\}\s+Got: Not found/,

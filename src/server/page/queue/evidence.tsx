@@ -12,8 +12,8 @@ export function Evidence({ answer: { documents = [], tool_calls = [] } }: { answ
   ]);
   return (
     <>
-      <Folded summary={`It read ${counted(read.length, "document")}`} entries={read} />
-      <Folded summary={`It used ${counted(used.length, "tool")}`} entries={used} />
+      <Folded summary={`The assistant read ${counted(read.length, "document")}`} entries={read} />
+      <Folded summary={`The assistant used ${counted(used.length, "tool")}`} entries={used} />
     </>
   );
 }
