@@ -75,7 +75,7 @@ describe.skipIf(!hasBrowser)("the review page, in the browser that TEST_CHROMIUM
     for (const [label, shown] of [
       ["#rare", /^question 7\.$/],
       ["Thumbs-down", /^question 20\.$/],
-      ["All questions", /^question 20\.\nquestion 0\./],
+      ["All", /^question 20\.\nquestion 0\./],
     ]) {
       await page.getByLabel("Show").selectOption({ label });
       await sees(".turns strong", shown);

@@ -30,7 +30,7 @@ export function GroupListView({ queue, error, onChoose }: Props): JSX.Element {
   const named = (chosen: string, known: string[] = []): string[] =>
     [...new Set([...known, chosen])].filter(Boolean);
   const choices = [
-    option("All questions", {}),
+    option("All", {}),
     ...(data?.covered || covered ? [option(MAY_BE_ANSWERED, { covered: "1" })] : []),
     ...named(signal, data?.signals).map((signal) => option(signalName(signal), { signal })),
     ...named(tag, data?.tags).map((tag) => option(`#${tag}`, { tag })),

@@ -90,7 +90,7 @@ export function OffersView({ first, queue, changes }: Props): JSX.Element {
           <Fact memory={memory} />
         </ul>
         <p class="muted">
-          Tick the questions that it answers. They leave the list, and find it from then on.{" "}
+          Tick the questions that it answers. They close, and the assistant gets it whenever they are asked.{" "}
           <span class="wide">Use ↓, ↑ and Space.</span>
         </p>
         <ul ref={list} class="ticks" aria-label="Questions that it may answer">
