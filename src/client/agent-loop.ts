@@ -11,8 +11,8 @@ import type {
 import { feedbackSignature } from "../protocol/feedback-signature.js";
 import {
   callerHandlerOf,
+  declareOwnDeadline,
   isHandedOver,
-  markOwnDeadline,
   offerMask,
   turnsInPreparation,
 } from "../protocol/loop-extensions.js";
@@ -63,7 +63,7 @@ export class AgentLoop implements Loop {
     this.#delivery = new Delivery(this.#transport, pacer, settings, this.#reporter());
     this.#annotationPacer = new Pacer(settings.requestsPerMinute / 4);
     this.#ownServer = new OwnServer(this.#transport, settings, this.#mask);
-    markOwnDeadline(this);
+    declareOwnDeadline(this);
     if (this.#mask) offerMask(this, this.#mask);
   }
 

@@ -44,7 +44,7 @@ export function laterReplyOf(reply: TurnReply): Promise<TurnReply> | undefined {
 }
 
 /** Declares that the loop's searches end by a deadline that its user chose. */
-export function markOwnDeadline(loop: object): void {
+export function declareOwnDeadline(loop: object): void {
   extend(loop, ownDeadline, true);
 }
 

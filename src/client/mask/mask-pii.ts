@@ -58,7 +58,11 @@ const patterns = lazy(() => ({
 
 /**
  * Replaces e-mail addresses, phone numbers, card numbers, CPF and CNPJ with labels such as `[EMAIL]`.
- * It does not catch names, addresses or other ids.
+ * It takes linear time, and leaves prices, dates, times, versions and UUIDs alone. It does mask a number that looks
+ * the same, such as a long order number that passes a card's check.
+ *
+ * It misses names, addresses and other ids; a phone number in bare digits, unless it is a Brazilian mobile; a number
+ * with wrong check digits; and anything spelled out, in full-width digits, or joined to a word.
  *
  * @example
  * const loop = new AgentLoop({ mask: maskPII });
