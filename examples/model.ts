@@ -10,6 +10,9 @@ export class StandInModel extends SimpleChatModel {
 
   async _call(messages: BaseMessage[]): Promise<string> {
     const system = messages.find(({ type }) => type === "system")?.text ?? "";
+    // Asked for a rewrite, it strings the user's messages together.
+    if (system.startsWith("Rewrite"))
+      return messages.flatMap(({ type, text }) => (type === "human" ? text : [])).join(" ");
     const fact = /^- (?:Question: .*\n {2}Answer: )?(.+(\n {2}.+)*)/m.exec(system)?.[1];
     return fact ?? "As far as I know, no special rule applies.";
   }

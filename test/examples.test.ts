@@ -1,6 +1,8 @@
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { openLocal } from "./support/databases.js";
+import { scratch } from "./support/helpers.js";
+import { describeWithModel } from "./support/model.js";
 import { PATIENT, startNode, startServer } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 
@@ -18,11 +20,35 @@ function run(name, args: string[] = [], env = {}) {
   return startNode(["--input-type=module", "--eval", text, file, ...args], { ...PATIENT, ...env }).ended;
 }
 
-test("the demo closes the loop on a labelled stand-in", async () => {
-  // As `npm run demo` runs it.
-  const { ended } = startNode(["--import", "tsx", "examples/demo.ts"]);
-  expect((await ended).stdout).toMatch(
-    /stand-in[\s\S]*\(none yet\)[\s\S]*Review queue:[\s\S]*Correction:[\s\S]*Injected facts: - Between[\s\S]*Answer: +Between 8 pm/,
+/** What the demo prints under a heading. */
+const sectionOf = (stdout, heading) => stdout.split("\n== ").find((text) => text.startsWith(heading));
+const REWORDED = "The question comes again";
+
+describeWithModel("the demo", () => {
+  test("corrects one answer, and then answers a question that shares no word with it", async () => {
+    // As `npm run demo` runs it.
+    const { stdout } = await startNode(["--import", "tsx", "examples/demo.ts"]).ended;
+    expect(stdout).toMatch(/^Search: by meaning[\s\S]*stand-in[\s\S]*\(none yet\)[\s\S]*Review queue:/);
+    const [corrected, reworded] = [sectionOf(stdout, "A wrong answer"), sectionOf(stdout, REWORDED)];
+    expect(reworded).toMatch(
+      /^.*\nQuestion:.*\nInjected facts: - .*\n.*\nAnswer: +A refund takes 10 business days/,
+    );
+    const wordsOf = (text) =>
+      [...text.matchAll(/^(?:Question|Correction):(.*)/gm)].flatMap(([, line]) =>
+        line.toLowerCase().match(/\w+/g),
+      );
+    expect(wordsOf(reworded).filter((word) => wordsOf(corrected).includes(word))).toEqual([]);
+  });
+});
+
+test("offline, the demo says so and goes on by words", async () => {
+  const { code, stdout } = await run("demo", [], { XDG_CACHE_HOME: scratch() });
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^Search: by words alone.*\n.*out of reach[\s\S]*Check passed/),
+  ]);
+  expect(sectionOf(stdout, REWORDED)).toMatch(
+    /\(none yet\)[\s\S]*Attached:[\s\S]*Answer: +A refund takes 10/,
   );
 });
 
@@ -41,16 +67,44 @@ test("the demo takes the user's question and correction, and a real model when i
   });
 });
 
-test.each(["imperative", "streaming", "agent", "graph"])(
+test.each(["agent", "graph", "retrieval", "react-agent"])(
   "the %s example answers with the correction and logs its turn",
   async (name) => {
     expect(await run(name)).toMatchObject({
       code: 0,
       stderr: "",
-      stdout: expect.stringMatching(/10 business days[\s\S]*(to review: 1|pending)/),
+      stdout: expect.stringMatching(/10 business days.*\nTurns to review: 1\n/),
     });
   },
 );
+
+/** Runs a recipe on the real ChatOpenAI, and gives the one turn that it prints. */
+async function runRecipe(name, replies) {
+  const { url, requests } = await startProvider("openai", replies);
+  const { stdout, stderr } = await run(name, [], { OPENAI_API_KEY: "none", OPENAI_BASE_URL: url });
+  expect([stderr, stdout]).toEqual(["", expect.stringContaining("Turns to review: 1\n")]);
+  expect(requests.at(-1).systemText).toContain("10 business days");
+  return JSON.parse(stdout.slice(stdout.indexOf("{")));
+}
+
+test("the retrieval recipe logs the user's words and the answer, not the rewrite", async () => {
+  expect(await runRecipe("retrieval", ["How long does a refund take?", "Ten days."])).toEqual({
+    question: "How long does it take?",
+    agent_response: "Ten days.",
+    memory_ids: [expect.any(String)],
+    documents: [{ source: "help/refund", excerpt: "Refunds are instant." }],
+  });
+});
+
+test("the createReactAgent recipe logs one turn across a tool call", async () => {
+  const replies = [{ tool: "search_help", args: { query: "refund" } }, "Ten days."];
+  expect(await runRecipe("react-agent", replies)).toMatchObject({
+    question: "When will my refund arrive?",
+    agent_response: "Ten days.",
+    memory_ids: [expect.any(String)],
+    tool_calls: [{ name: "search_help", arguments: '{"query":"refund"}', result: "Refunds are instant." }],
+  });
+});
 
 test("the chat example keeps its correction through a follow-up", async () => {
   expect((await run("chat")).stdout).toMatch(

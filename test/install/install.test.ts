@@ -86,7 +86,7 @@ describe("the tarball", () => {
     const { packages } = JSON.parse(readFileSync("package-lock.json", "utf8"));
     const withScripts = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
     expect(new Set(withScripts.map((path) => basename(path)))).toEqual(
-      new Set(["esbuild", "fsevents", "msw", "protobufjs"]),
+      new Set(["esbuild", "msw", "protobufjs"]),
     );
   });
 

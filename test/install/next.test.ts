@@ -1,18 +1,19 @@
-import { once } from "node:events";
-import { cpSync, readFileSync, renameSync } from "node:fs";
-import { createServer } from "node:net";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, test } from "vitest";
+import { chromium } from "playwright-core";
+import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { DURABLE, newDatabase, openLocal } from "../support/databases.js";
 import { annotation } from "../support/helpers.js";
+import { hasModel } from "../support/model.js";
 import { startNode } from "../support/processes.js";
 import { startBackends, TURN } from "./backends.js";
-import { createProject, DRIVERS, NEWEST, run, typeCheckFiles } from "./project.js";
+import { createProject, DRIVERS, freePort, hide, NEWEST, run, typeCheckFiles } from "./project.js";
 
 const { root, tarball } = inject("package");
 
+/** The settings, and routes for what the recipe does not use. */
 const APP = "test/install/next-app";
-const RECIPE = ["lib/loop.ts", "app/api/chat/route.ts"];
+const RECIPE = "examples/next";
 /** One minor release, because a new one may bring another reason to use the network. */
 const NEXT = [
   "next@~16.5.2",
@@ -22,6 +23,9 @@ const NEXT = [
   "@types/react@19",
   "@types/node@20",
 ];
+const AI_SDK = ["ai@7", "@ai-sdk/react@4"];
+const CHAT = { messages: [{ id: "1", role: "user", parts: [{ type: "text", text: TURN.question }] }] };
+const VOTED_DOWN = { question: TURN.question, agent_response: "An answer.", signals: { thumbs_down: true } };
 const OFFLINE = { NEXT_TELEMETRY_DISABLED: "1", NEXT_IGNORE_INCORRECT_LOCKFILE: "1" };
 const BUNDLERS = ["turbopack", "webpack"];
 
@@ -29,8 +33,8 @@ const project = join(root, "next");
 const next = join(project, "node_modules/next/dist/bin/next");
 
 beforeAll(async () => {
-  await createProject(project, [tarball, ...NEWEST, ...NEXT, ...DRIVERS]);
-  cpSync(APP, project, { recursive: true });
+  await createProject(project, [tarball, ...NEWEST, ...NEXT, ...AI_SDK, ...DRIVERS, "onnxruntime-web"]);
+  for (const folder of [RECIPE, APP]) cpSync(folder, project, { recursive: true });
 });
 
 async function build(bundler) {
@@ -39,18 +43,8 @@ async function build(bundler) {
   expect(stdout + stderr).not.toMatch(/warning|agentloop-langchain/i);
 }
 
-/** Puts a folder out of reach, and gives the function that brings it back. */
-function hide(folder) {
-  const hidden = join(root, `hidden-${folder.split("/").at(-1)}`);
-  renameSync(folder, hidden);
-  return () => renameSync(hidden, folder);
-}
-
 async function serve(args, env) {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as any;
-  await once(probe.close(), "close");
+  const port = await freePort();
   const server = startNode(args, {
     ...OFFLINE,
     NODE_ENV: "production",
@@ -59,47 +53,62 @@ async function serve(args, env) {
     ...env,
   });
   await server.printed(/Ready/);
-  const ask = (route) =>
-    fetch(`http://127.0.0.1:${port}/api/${route}`, {
-      method: "POST",
-      body: JSON.stringify({ question: TURN.question }),
-    });
-  return { ask, output: server.output };
+  const url = `http://127.0.0.1:${port}`;
+  const post = (route, body = {}) =>
+    fetch(`${url}/api/${route}`, { method: "POST", body: JSON.stringify(body) });
+  return { url, post, output: server.output };
 }
 
 const NEXT_START = [next, "start", project, "--hostname", "127.0.0.1"];
 
+async function serveRecipe(args, kind) {
+  const database = await newDatabase(kind);
+  const loop = openLocal(database);
+  await loop.annotate(annotation(TURN.question, "It is 5."));
+  const { provider, env } = await startBackends();
+  return { loop, provider, ...(await serve(args, { ...env, AGENTLOOP_DATABASE: database })) };
+}
+
 function testRoutes(args) {
-  test.for(DURABLE)("the recipe finds a correction in %s, and logs its turn there", async (kind) => {
-    const database = await newDatabase(kind);
-    const loop = openLocal(database);
-    await loop.annotate(annotation(TURN.question, "It is 5."));
-    const { provider, env } = await startBackends();
-    const { ask, output } = await serve(args, { ...env, AGENTLOOP_DATABASE: database });
-    expect(await (await ask("chat")).text(), output.stderr).toBe("An answer.");
+  test.for(DURABLE)("the recipe finds a correction in %s, and takes a vote on its answer", async (kind) => {
+    const { loop, provider, post, output } = await serveRecipe(args, kind);
+    const events = await (await post("chat", CHAT)).text();
+    expect([...events.matchAll(/"delta":"(.*?)"/g)].map(([, text]) => text).join(""), output.stderr).toBe(
+      "An answer.",
+    );
     expect(provider.requests).toMatchObject([
       { stream: true, systemText: expect.stringContaining("It is 5.") },
     ]);
-    await expect
-      .poll(() => loop.pendingTurns())
-      .toMatchObject([{ question: TURN.question, agent_response: "An answer." }]);
+    const answerId = /"messageId":"(.*?)"/.exec(events)?.[1];
+    const votes = [
+      { answerId, vote: "down" },
+      { answerId, vote: "sideways" },
+      { answerId: "unknown", vote: "up" },
+    ];
+    const replies = await Promise.all(votes.map((vote) => post("feedback", vote)));
+    expect(replies.map(({ status }) => status)).toEqual([204, 422, 404]);
+    expect(await loop.pendingTurns()).toMatchObject([VOTED_DOWN]);
     expect(output.stderr).not.toContain("[agentloop]");
+  });
+
+  test.runIf(hasModel)("LocalEmbeddings runs", async () => {
+    const { post, output } = await serve(args, {});
+    expect(await (await post("embed")).text(), output.stderr).toBe("384");
   });
 
   test("the client searches, and delivers its turn", async () => {
     const { service, env } = await startBackends();
-    const { ask, output } = await serve(args, env);
-    expect(await (await ask("hosted")).text(), output.stderr).toBe("An answer.");
+    const { post, output } = await serve(args, env);
+    expect(await (await post("hosted")).text(), output.stderr).toBe("An answer.");
     await expect.poll(() => service.turns).toMatchObject([TURN]);
     expect(output.stderr).not.toContain("[agentloop]");
   });
 }
 
-test("the manual's recipe is the code that runs here, and its types check", async () => {
-  const manual = readFileSync("docs/bundling.md", "utf8");
-  for (const file of RECIPE)
-    expect(manual).toContain(`\`\`\`typescript\n${readFileSync(join(APP, file), "utf8")}\`\`\``);
-  await typeCheckFiles(project, ["--module", "esnext", "--moduleResolution", "bundler"], RECIPE);
+test("the recipe's types check", async () => {
+  const files = readdirSync(RECIPE, { recursive: true }).filter((name) => /\.tsx?$/.test(String(name)));
+  const flags = ["--module", "esnext", "--moduleResolution", "bundler", "--jsx", "react-jsx"];
+  expect(await typeCheckFiles(project, flags, files)).toMatchObject({ stdout: "" });
 });
 
 describe.each(BUNDLERS)("built by %s", (bundler) => {
@@ -107,11 +116,29 @@ describe.each(BUNDLERS)("built by %s", (bundler) => {
 
   describe("under next start", () => testRoutes(NEXT_START));
 
+  test.runIf(process.env.TEST_CHROMIUM)("a user asks in the page, and presses thumbs down", async () => {
+    const { loop, url } = await serveRecipe(NEXT_START, "sqlite");
+    const browser = await chromium.launch({
+      executablePath: process.env.TEST_CHROMIUM,
+      timeout: 0,
+      args: ["--disable-background-networking", "--disable-component-update", "--disable-quic"],
+    });
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    page.setDefaultTimeout(0);
+    await page.goto(url, { waitUntil: "networkidle" });
+    await page.getByLabel("Question").fill(TURN.question);
+    await page.getByRole("button", { name: "Ask" }).click();
+    await page.getByLabel("Bad answer").click();
+    expect(await page.getByRole("status").textContent()).toBe("Thank you.");
+    expect(await loop.pendingTurns()).toMatchObject([VOTED_DOWN]);
+  });
+
   describe("as the standalone output, away from the project", () => {
     const standalone = join(root, `standalone-${bundler}`);
     beforeAll(() => {
       cpSync(join(project, ".next/standalone"), standalone, { recursive: true, verbatimSymlinks: true });
-      return hide(project);
+      return hide(project, root);
     });
 
     testRoutes([join(standalone, "server.js")]);
@@ -120,7 +147,7 @@ describe.each(BUNDLERS)("built by %s", (bundler) => {
 
 describe("without the drivers", () => {
   beforeAll(() => {
-    const restorers = DRIVERS.map((name) => hide(join(project, "node_modules", name)));
+    const restorers = DRIVERS.map((name) => hide(join(project, "node_modules", name), root));
     return () => {
       for (const restore of restorers) restore();
     };
@@ -129,11 +156,11 @@ describe("without the drivers", () => {
   test.for(BUNDLERS)("%s builds the application, which says what a database would need", async (bundler) => {
     await build(bundler);
     const { env } = await startBackends();
-    const { ask, output } = await serve(NEXT_START, {
+    const { post, output } = await serve(NEXT_START, {
       ...env,
       AGENTLOOP_DATABASE: "postgres://127.0.0.1:9/x",
     });
-    expect([(await ask("hosted")).status, (await ask("chat")).status]).toEqual([200, 500]);
+    expect([(await post("hosted")).status, (await post("chat", CHAT)).status]).toEqual([200, 500]);
     await expect.poll(() => output.stderr).toContain("npm install pg");
   });
 });
