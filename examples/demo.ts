@@ -1,11 +1,13 @@
 // npm run demo -- "your question" "your correction" ["the question in other words"]
+import { setTimeout as sleep } from "node:timers/promises";
 import { ChatPromptTemplate } from "@langchain/core/prompts";
 import type { Runnable } from "@langchain/core/runnables";
 import { AgentLoopCallbackHandler, formatMemories, MemoryInjector } from "agentloop-langchain";
 import { checkCorrections } from "agentloop-langchain/check";
+import { LocalEmbeddings } from "agentloop-langchain/embeddings";
 import { LocalAgentLoop, type PendingTurn } from "agentloop-langchain/local";
 import { chooseModel, StandInModel } from "./model.js";
-import { prompt } from "./shop.js";
+import { prompt, refundCorrection } from "./shop.js";
 
 const given = process.argv.slice(2);
 if (given.length === 1 || given.length > 3 || given.some((text) => text.trim() === "")) {
@@ -13,20 +15,35 @@ if (given.length === 1 || given.length > 3 || given.some((text) => text.trim() =
   process.exit(2);
 }
 const [
-  question = "What is the Pix limit at night?",
-  correction = "Between 8 pm and 6 am the Pix limit is R$1,000.",
-  reworded = given.length > 0
-    ? `Please tell me: ${question}`
-    : "How much can I send by Pix during the night?",
+  question = refundCorrection.question,
+  correction = refundCorrection.correction,
+  reworded = given.length > 0 ? `Please tell me: ${question}` : "When will I get my money back?",
 ] = given;
 const farWording =
-  given.length > 0 ? "Same thing, put quite differently?" : "Are transfers capped after dark?";
+  given.length > 0 ? "Same thing, put quite differently?" : "Still no sign of my forty bucks?";
 
 const heading = (text: string): void => console.log(`\n== ${text}`);
 const show = (step: string, text: string): void =>
   console.log(`${step.padEnd(16)}${text.replaceAll("\n", `\n${" ".repeat(16)}`)}`);
 
-const loop = new LocalAgentLoop();
+/** The first run downloads the model. */
+async function loadEmbeddings(): Promise<LocalEmbeddings | undefined> {
+  try {
+    const embeddings = new LocalEmbeddings();
+    await embeddings.embedQuery(question);
+    console.log(`Search: by meaning, with ${embeddings.model}.`);
+    return embeddings;
+  } catch (error) {
+    console.log(`Search: by words alone, since there is no model.\n${(error as Error).message}`);
+    return undefined;
+  }
+}
+
+const problems: string[] = [];
+const loop = new LocalAgentLoop({
+  embeddings: await loadEmbeddings(),
+  onError: ({ message }) => problems.push(message),
+});
 const model = await chooseModel();
 const loggedModel = model.withConfig({ callbacks: [new AgentLoopCallbackHandler({ loop })] });
 const showingInjector = new MemoryInjector({
@@ -38,10 +55,20 @@ const showingInjector = new MemoryInjector({
 });
 const chain = showingInjector.pipe(prompt).pipe(loggedModel);
 
+/** A search never waits long for a new memory's vectors, and goes by words instead. The demo has the time. */
+async function waitForVectors(): Promise<void> {
+  for (let tries = 0; tries < 60; tries++) {
+    await loop.search(question);
+    if (problems.splice(0).length === 0) return;
+    await sleep(1_000);
+  }
+}
+
 /** Resolves to the turn, as a reviewer finds it in the queue. */
 async function ask(text: string): Promise<PendingTurn | undefined> {
   show("Question:", text);
   show("Answer:", (await chain.invoke({ question: text })).text);
+  for (const problem of problems.splice(0)) show("Problem:", problem);
   return (await loop.pendingTurns())[0];
 }
 
@@ -50,6 +77,7 @@ async function askAndReview(text: string, memoryId: string): Promise<void> {
   const turn = await ask(text);
   if (turn && (await loop.search(text)).length === 0) {
     await loop.attach(turn.turn_id, memoryId);
+    await waitForVectors();
     show("Attached:", "Search missed this wording, so the reviewer attaches it to the memory.");
     await ask(text);
   }
@@ -77,7 +105,8 @@ const first = await ask(question);
 if (!first) throw new Error("The turn did not reach the review queue.");
 show("Review queue:", `${first.question} -> ${first.agent_response}`);
 show("Correction:", correction);
-const { memory_id } = await loop.correct(first.turn_id, { correction });
+const { memory_id } = await loop.correct(first.turn_id, { correction, applies_to: question });
+await waitForVectors();
 
 heading("The question comes again, in other words");
 await askAndReview(reworded, String(memory_id));
