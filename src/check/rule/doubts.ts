@@ -104,7 +104,11 @@ function swaps({ fact, passage, keys, isStatement }: Comparison): string[] {
  */
 function additions({ fact, passage, others, isStatement, isEnglish, adds }: Comparison): string[] {
   if (!isEnglish) return [passage, ...others].flat().filter(adds);
-  if (!isStatement) return [];
+  // "Ana's successor" is not Ana.
+  const isOwner = (word: string, at: number): boolean =>
+    word !== fact.words.at(-1) || passage[at + 1] === "s";
+  if (!isStatement)
+    return passage.every(isOwner) ? passage.filter((word, at) => passage[at - 1] === "s" && adds(word)) : [];
   const isOwn = (word: string): boolean => fact.has(word) && carriesMeaning(word);
   const start = LINKS.has(passage[0] ?? "") ? passage.findIndex(isOwn) : 0;
   const last = passage.findLastIndex(isOwn);
@@ -112,7 +116,14 @@ function additions({ fact, passage, others, isStatement, isEnglish, adds }: Comp
   // "At our cost" is not "at your cost".
   const owners = ["our", "your"].filter((owner) => fact.has(owner) !== passage.includes(owner));
   const swapped = owners.length === 2 ? owners.filter((owner) => !fact.has(owner)) : [];
-  return [...passage.slice(start, end === -1 ? undefined : end).filter(adds), ...swapped];
+  // "On Sunday" is no further detail of a fact whose "on Saturday" is gone.
+  const lost = fact.words.filter(
+    (_, at) => isOwn(fact.words[at + 1] ?? "") && !passage.includes(fact.words[at + 1] ?? ""),
+  );
+  const isInside = (at: number): boolean => at >= start && (end === -1 || at < end);
+  const replaces = (at: number): boolean =>
+    LINKS.has(passage[at - 1] ?? "") && lost.includes(passage[at - 1] ?? "");
+  return [...passage.filter((word, at) => adds(word) && (isInside(at) || replaces(at))), ...swapped];
 }
 
 /** "Seven days?" "As if." "That offer is gone." */

@@ -3,9 +3,12 @@ import type { Pair, Verdict } from "../results.js";
 import { type Comparison, compare } from "./comparison.js";
 import { DOUBTS } from "./doubts.js";
 import { amountsIn, carriesMeaning, type Text } from "./read-text.js";
+import { MEASURES } from "./word-lists.js";
 
 /** Words that share so many first letters may be forms of one. */
 const SAME_ROOT = 6;
+/** Some doubts weigh each word against every other. */
+const MAX_FACT_WORDS = 500;
 
 const holds = (reason: string): Verdict => ({ agrees: true, reason });
 const fails = (reason: string): Verdict => ({ agrees: false, reason });
@@ -24,6 +27,7 @@ export function judgeByRule(pair: Pair): Verdict {
     (saysSame(answer, wrong) && !saysSame(fact, wrong))
   )
     return fails("The answer is the one that was corrected.");
+  if (fact.words.length > MAX_FACT_WORDS) return unsure("The fact is too long to be compared word by word.");
   if (fact.stance && answer.stance && fact.stance !== answer.stance)
     return fails(`The answer says "${answer.stance}", where the fact says "${fact.stance}".`);
   if (keys.size === 0) return byStance(texts);
@@ -72,7 +76,8 @@ function byWhatIsMissing(texts: Comparison, lacks: string): Verdict {
     ? !isEnglish || rivals.length > 0 || !answer.words.filter(carriesMeaning).some(question.has)
     : !fact.hasName && answer.words.filter(adds).length > keys.size + 2;
   const declines = answer.has("i") && answer.has("not");
-  return mayBeReworded && !declines ? unsure(lacks) : fails(lacks);
+  const mayBeConverted = fact.words.some((word) => MEASURES.has(word)) && rivals.length > 0;
+  return (mayBeReworded || mayBeConverted) && !declines ? unsure(lacks) : fails(lacks);
 }
 
 function saysSame(first: Text, second: Text): boolean {
