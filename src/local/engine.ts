@@ -51,6 +51,7 @@ export class Engine {
     this.lookup = new Lookup(this.#store, this.#catalogue);
     this.keys = new AccessKeys(this.#store, this.#catalogue);
     this.review = new Review(this.#store, {
+      privateMemories: Boolean(this.options.privateMemories),
       drawnBy: (turn) => this.searchAs(turn, LIMITS.memories),
       afterWrite: () => {
         this.#freshness.trust();

@@ -18,7 +18,7 @@ import { Engine } from "./engine.js";
 import type { LocalAgentLoopOptions } from "./options.js";
 import type { Erased } from "./review/erase/erase-user.js";
 import { toPublicChange } from "./review/history.js";
-import { withoutAskers } from "./review/wordings.js";
+import { toPublicMemory } from "./review/wordings.js";
 import { setupError } from "./store/errors.js";
 import type { Change, ListedMemory, PendingTurn } from "./store/records.js";
 
@@ -163,7 +163,7 @@ export class LocalAgentLoop implements Loop {
     await this.#turnsWritten();
     const { memories } = await this.#open().lookup.listMemories(filter);
     return memories.map(({ last_check: _, uses, complaints, ...memory }) => ({
-      ...withoutAskers(memory),
+      ...toPublicMemory(memory),
       uses,
       complaints,
       wordings: memory.wordings ?? [],

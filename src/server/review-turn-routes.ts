@@ -3,7 +3,7 @@ import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
 import type { Engine } from "../local/engine.js";
 import { versionOf } from "../local/review/turns.js";
-import { withoutAskers } from "../local/review/wordings.js";
+import { toPublicMemory } from "../local/review/wordings.js";
 import { memoryIdsOf } from "../local/store/read-turn.js";
 import type { PendingTurn } from "../local/store/records.js";
 import { toSearchRequest } from "../protocol/requests.js";
@@ -30,7 +30,7 @@ export function turnRoutes(engine: Engine): Hono<Served> {
 
   async function withInjected(turn: PendingTurn): Promise<object> {
     const ids = memoryIdsOf(turn);
-    const memories = (await lookup.memories(ids ?? [])).map(withoutAskers);
+    const memories = (await lookup.memories(ids ?? [])).map(toPublicMemory);
     const injected = ids?.map((id) => ({ id, memory: memories.find((memory) => memory.id === id) }));
     return { ...turn, version: versionOf(turn), injected };
   }
@@ -49,7 +49,7 @@ export function turnRoutes(engine: Engine): Hono<Served> {
     return [
       ...(replaced ? [{ ...replaced, replaced: true }] : []),
       ...others.map((memory) => ({ ...memory, score: found.find(({ id }) => id === memory.id)?.score })),
-    ].map(withoutAskers);
+    ].map(toPublicMemory);
   }
 
   return new Hono<Served>()

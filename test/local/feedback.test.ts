@@ -161,6 +161,7 @@ describe.each(STORES)("votes on %s", (kind) => {
   test.each([
     ["It takes 7 days.", "It takes 17 days."],
     ["Six.", "Six hundred."],
+    ["Six.", "Not six."],
     ["It is 1.5 euros.", "It is 15 euros."],
     ["👍", "👎"],
   ])("a thumb on another answer is no vote on this one (%s)", async (answer, other) => {

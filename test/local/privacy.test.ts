@@ -53,6 +53,24 @@ describe.each(STORES)("whose words they are, on %s", (kind) => {
     for (const tag of ["acme", "globex"]) expect(await facts(LIMIT, { tags: [tag] })).toEqual(["500."]);
   });
 
+  test.each([
+    [{ user_id: "ana" }, { user_id: "bob" }],
+    [{ tags: ["acme"] }, { tags: ["globex"] }],
+  ])("whoever cannot find a correction stays in the queue for their own (%j)", async (first, second) => {
+    const { loop, facts } = await open();
+    const answer = "So it is. ".repeat(300);
+    for (const who of [first, second]) await loop.logTurn(LIMIT, answer, who);
+    const before = await loop.pendingTurns();
+    await loop.undo((await loop.correct(before[0].turn_id, { correction: "100.", ...first })).change_id);
+    expect(await loop.pendingTurns()).toEqual(before);
+
+    await loop.correct(before[0].turn_id, { correction: "100.", ...first });
+    const left = await loop.pendingTurns();
+    expect(left).toMatchObject([{ ...second, agent_response: answer, count: 1 }]);
+    await loop.correct(left[0].turn_id, { correction: "200." });
+    expect([await facts(LIMIT, first), await facts(LIMIT, second)]).toEqual([["100."], ["200."]]);
+  });
+
   test("words that were saved without their turn are erased too", async () => {
     const { loop, ask, everything } = await open();
     const [first, second, third] = ["Is my zebra insured?", "May a zebra fly?", "And for a zebra?"];

@@ -1,6 +1,9 @@
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { newDatabase, openLocal, STORES } from "../support/databases.js";
-import { annotation, range } from "../support/helpers.js";
+import { annotation, range, scratch } from "../support/helpers.js";
+import { startCommand } from "../support/processes.js";
 
 const REFUND = "How long does a refund take?";
 const REWORDED = "When is my money back?";
@@ -161,4 +164,17 @@ describe.each(STORES)("review teaches the loop on %s", (kind) => {
     expect(await facts(`${subjects[0]}\n${followUp}`)).toEqual(["3 euros."]);
     expect(await facts(`${subjects[1]}\n${followUp}`)).toEqual(["200 euros."]);
   });
+});
+
+test("a fact of format 2 keeps the time that it was written, whatever was attached to it since", async () => {
+  const database = join(scratch(), "loop.db");
+  cpSync("test/fixtures/format-2/loop.db", database);
+  const history: any[] = await openLocal(database).history();
+  const { memory_id } = history.find(({ action }) => action === "attached");
+  const { after } = history.find((change) => change.memory_id === memory_id && change.action === "corrected");
+  const file = join(scratch(), "all.jsonl");
+  await startCommand(["export", file, "--database", database]).ended;
+  const rows = readFileSync(file, "utf8").trim().split("\n");
+  const { written_at, updated_at } = rows.map((row) => JSON.parse(row)).find(({ id }) => id === memory_id);
+  expect([written_at, updated_at > written_at]).toEqual([after.updated_at, true]);
 });

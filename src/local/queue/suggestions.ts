@@ -3,7 +3,7 @@ import type { Memory } from "../../loop.js";
 import { toSearchRequest } from "../../protocol/requests.js";
 import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
-import { withoutAskers, wordingOf } from "../review/wordings.js";
+import { toPublicMemory, wordingOf } from "../review/wordings.js";
 import { writtenAt } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { StoredMemory, StoredTurn } from "../store/records.js";
@@ -78,7 +78,7 @@ export async function suggest(
     replaces,
   ]);
   const memories = (await engine.lookup.memories([...ids])).map((memory) => ({
-    ...withoutAskers(memory),
+    ...toPublicMemory(memory),
     score: [...found, ...likeDraft].find(({ id }) => id === memory.id)?.score,
     inPrompt: injected.has(memory.id),
     isDrawn: drawn.some(({ id }) => id === memory.id),

@@ -10,7 +10,7 @@ import type { Tables } from "../store/store.js";
 import { saveMemory } from "./memories.js";
 import { deleteMarks, type Step } from "./steps.js";
 import { reopenTurn } from "./turns.js";
-import { withoutAskers, withWordings } from "./wordings.js";
+import { toPublicMemory, withWordings } from "./wordings.js";
 
 export function toChange(step: Step, reviewer?: string): ChangeRecord {
   return {
@@ -34,8 +34,8 @@ export function toPublicChange({
 }: ChangeRecord): Change {
   return {
     ...change,
-    ...(before && { before: withoutAskers(before) }),
-    ...(after && { after: withoutAskers(after) }),
+    ...(before && { before: toPublicMemory(before) }),
+    ...(after && { after: toPublicMemory(after) }),
   };
 }
 

@@ -17,7 +17,9 @@ const MAX_LISTED_ANSWER = 16_000;
 export function merge(first: TurnRecord, repeat: TurnRecord): TurnRecord {
   const { logged_at: _, ...front } =
     repeat.user_id === first.user_id && saysMore(repeat, first) ? repeat : first;
-  const comments = [...(repeat.comments ?? []), ...(first.comments ?? [])].slice(0, MAX_COMMENTS);
+  const comments = [...(repeat.comments ?? []), ...(first.comments ?? [])]
+    .sort((newer, older) => (newer.asking_id > older.asking_id ? -1 : 1))
+    .slice(0, MAX_COMMENTS);
   return {
     ...front,
     turn_id: first.turn_id,

@@ -10,33 +10,36 @@ const MARKUP = [
   /^[ \t>]*(?:\d+[.)] |```\w*)/gm,
 ];
 
-/** Fewer letters than this turn up in any text by chance, so they must be whole words at its end. */
+/** Fewer letters than this turn up in any text by chance, so they must be its last sentences. */
 const TELLING = 20;
+const SENTENCE_END = /[.!?:…。](?!\d)|[\n>]/g;
 
-function plainWords(text: string): string {
+function lettersOf(text: string): string {
   const unescaped = text.replace(/&#(x[\da-f]{1,5}|\d{1,6});/gi, (_, code) =>
     String.fromCodePoint(Number(`0${code}`)),
   );
   const plain = MARKUP.reduce((rest, markup) => rest.replace(markup, " "), unescaped);
-  return ` ${
+  return (
     fold(plain)
-      .match(/(?:[\p{L}\p{M}\p{N}]|(?<=\d)[.,](?=\d))+/gu)
-      ?.join(" ") ?? ""
-  }`;
+      .match(/[\p{L}\p{M}\p{N}]+|(?<=\d)[.,](?=\d)/gu)
+      ?.join("") ?? ""
+  );
 }
 
 /** Gives a test of whether `shown` has the words of a logged answer. */
 export function isRenderingOf(shown: string): (answer: string) => boolean {
-  const words = plainWords(shown);
-  const letters = words.replaceAll(" ", "");
-  const holds = (part: string): boolean => letters.includes(part.replaceAll(" ", ""));
+  const letters = lettersOf(shown);
+  const end = shown.slice(-300);
+  const endings = [...end.matchAll(SENTENCE_END)].map(({ index }) => lettersOf(end.slice(index + 1)));
   return (answer) => {
     const ends = endsOf(answer);
     // The cut may have fallen inside some markup, so only the outer half of each end counts.
-    if (ends) return holds(plainWords(ends.head).slice(0, 400)) && holds(plainWords(ends.tail).slice(-400));
-    const wanted = plainWords(answer);
-    const wantedLetters = wanted.replaceAll(" ", "");
-    if (wantedLetters.length >= TELLING) return holds(wanted);
-    return wantedLetters !== "" && (letters === wantedLetters || words.endsWith(wanted));
+    if (ends)
+      return [lettersOf(ends.head).slice(0, 300), lettersOf(ends.tail).slice(-300)].every((part) =>
+        letters.includes(part),
+      );
+    const wanted = lettersOf(answer);
+    if (wanted.length >= TELLING) return letters.includes(wanted);
+    return wanted !== "" && (letters === wanted || endings.includes(wanted));
   };
 }

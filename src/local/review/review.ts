@@ -10,6 +10,7 @@ import { type Erased, eraseUser } from "./erase/erase-user.js";
 import { toChange, toPublicChange, undoChange } from "./history.js";
 import { type ImportBatch, type ImportCounts, importRows } from "./import.js";
 import { correctionSchema, editSchema, erasureSchema } from "./inputs.js";
+import { requeueUnreached } from "./requeue.js";
 import {
   annotate,
   approve,
@@ -24,6 +25,7 @@ import {
 import { requirePending, type Turns } from "./turns.js";
 
 interface Surroundings {
+  privateMemories: boolean;
   /** The memories that a turn's question finds now. */
   drawnBy(turn: StoredTurn): Promise<Memory[]>;
   afterWrite(): void;
@@ -135,7 +137,12 @@ export class Review {
     step: (tables: Tables, turns: Turns) => Promise<Step>,
   ): Promise<Change> {
     return this.#record(
-      async (tables) => step(tables, await requirePending(tables, turnIds, acting)),
+      async (tables) => {
+        const turns = await requirePending(tables, turnIds, acting);
+        const done = await step(tables, turns);
+        if (done.after) await requeueUnreached(tables, turns, done.after, this.#surroundings.privateMemories);
+        return done;
+      },
       acting.reviewer,
       "everything",
     );

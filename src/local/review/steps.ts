@@ -9,12 +9,12 @@ import { vectorKeys } from "../search/meaning/vector-keys.js";
 import { newId } from "../store/keys.js";
 import { changedNow } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
-import type { ChangeRecord, Mark, MemoryRecord, StoredTurn, Verdict } from "../store/records.js";
+import type { ChangeRecord, Mark, MemoryRecord, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { withLoggedAskers } from "./logged-askers.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
-import { requeueOtherComplaints } from "./turn-part.js";
+import { isTaggedApart, requeueOtherComplaints } from "./requeue.js";
 import { requireSeen, resolveTurns, type Turns } from "./turns.js";
 import { addWordings, saidBy, wordingOf } from "./wordings.js";
 
@@ -74,6 +74,7 @@ export async function markUnrelated(
 ): Promise<Step> {
   const marks = turns.map((turn): Mark => {
     const injected = answersOf(turn).flatMap(({ memory_ids = [] }) => memory_ids);
+    // A mark must not silence another tenant's memories.
     const found = (drawn.get(turn.turn_id) ?? []).filter((memory) => !isTaggedApart(memory, turn));
     return {
       id: newId("mark"),
@@ -89,11 +90,6 @@ export async function markUnrelated(
   );
   await deleteMarks(tables, await tables.marksBeyond(MAX_MARKS));
   return { ...(await resolve(tables, turns, "unrelated")), mark_ids: marks.map(({ id }) => id) };
-}
-
-/** Tags often part one tenant's memories from another's, and a mark must not silence the other's. */
-function isTaggedApart({ tags }: Memory, turn: StoredTurn): boolean {
-  return tags.length > 0 && turn.tags.length > 0 && !tags.some((tag) => turn.tags.includes(tag));
 }
 
 /** Their vectors go with them, since nothing would say later whose words those were made from. */
@@ -115,7 +111,7 @@ export async function resolve(tables: Tables, turns: Turns, verdict: Verdict): P
 /** Whoever did not say what they saw approves the turn's own answer, and no complaint about another. */
 export async function approve(tables: Tables, turns: Turns, { seen = {} }: Acting): Promise<Step> {
   const step = await resolve(tables, turns, "approved");
-  for (const { turn_id } of turns) if (!seen[turn_id]) await requeueOtherComplaints(tables, turn_id);
+  for (const turn of turns) if (!seen[turn.turn_id]) await requeueOtherComplaints(tables, turn);
   return step;
 }
 

@@ -52,11 +52,11 @@ export const holdsWordsOf = (user: string, { askers = {} }: MemoryRecord): boole
 /** Adds to the memory's notes, and forgets the texts that it no longer holds. The first to say a text keeps it. */
 export function withAskers(memory: MemoryRecord, given: Words = []): MemoryRecord {
   const words = [...askersOf(memory), ...given].filter(([, user]) => user);
-  if (words.length === 0) return unnoted(memory);
+  if (words.length === 0) return withoutAskers(memory);
   const users = new Map(words.reverse().map(([text, user]) => [questionKey(text), user]));
   const noted = textsOf(memory).map((text) => [askerKey(text), users.get(questionKey(text))]);
   const askers: MemoryRecord["askers"] = Object.fromEntries(noted.filter(([, user]) => user));
-  return { ...unnoted(memory), ...withoutEmpty({ askers }) };
+  return { ...withoutAskers(memory), ...withoutEmpty({ askers }) };
 }
 
 /** Repeating what a memory already holds, such as a reviewer's question, does not make it the user's. */
@@ -65,10 +65,10 @@ export function newTo(memory: StoredMemory | undefined, words: Words): Words {
   return words.filter(([text]) => !held.has(questionKey(text)));
 }
 
-export const unnoted = ({ askers: _, ...memory }: MemoryRecord): MemoryRecord => memory;
+export const withoutAskers = ({ askers: _, ...memory }: MemoryRecord): MemoryRecord => memory;
 
 /** A memory without what only the rules need. */
-export function withoutAskers(record: MemoryRecord): StoredMemory {
-  const { written_at: _, taught_at: __, ...memory } = unnoted(record);
+export function toPublicMemory(record: MemoryRecord): StoredMemory {
+  const { written_at: _, taught_at: __, ...memory } = withoutAskers(record);
   return memory;
 }

@@ -2,7 +2,7 @@
 import { withoutEmpty } from "../../../support/without-empty.js";
 import { questionKey } from "../../store/keys.js";
 import type { MemoryRecord } from "../../store/records.js";
-import { askersOf, unnoted, withAskers, withWordings } from "../wordings.js";
+import { askersOf, withAskers, withoutAskers, withWordings } from "../wordings.js";
 import type { HeirOf } from "./heirs.js";
 
 const ERASED = "(erased)";
@@ -11,7 +11,14 @@ export function withoutWords(given: MemoryRecord, user: string, heirOf: HeirOf):
   const memory = handedOn(given, user, heirOf);
   const words = askersOf(memory);
   const theirs = new Set(words.flatMap(([text, asker]) => (asker === user ? text : [])));
-  const { question, follows = [], applies_to, agent_response, wordings = [], ...kept } = unnoted(memory);
+  const {
+    question,
+    follows = [],
+    applies_to,
+    agent_response,
+    wordings = [],
+    ...kept
+  } = withoutAskers(memory);
   const shown = applies_to !== undefined && !theirs.has(applies_to) ? applies_to : undefined;
   const others = wordings.filter((text) => !theirs.has(text));
   const keepsContext = ![...follows, question].some((text) => theirs.has(text));
@@ -46,7 +53,7 @@ function handedOn(memory: MemoryRecord, user: string, heirOf: HeirOf): MemoryRec
   const parts = new Set(asked.map(questionKey));
   const wordingWith = (text: string): string => (parts.has(questionKey(text)) ? asked.join("\n") : text);
   return withAskers(
-    unnoted(memory),
+    withoutAskers(memory),
     askersOf(memory).map(([text, asker]) => [text, (asker === user && heirOf(wordingWith(text))) || asker]),
   );
 }
