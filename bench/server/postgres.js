@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import pg from "pg";
 import { median, range, timed } from "../support/harness.js";
 import { sentence } from "../support/prose.js";
-import { rate, startNode, startServer } from "./running.js";
+import { rate, slowestDuring, startNode, startServer } from "./running.js";
 
 /** Runs `work` on a new database behind the relay. */
 async function withPostgres(work) {
@@ -35,12 +35,14 @@ async function roundTrip(database) {
   return median(times);
 }
 
+export const TURNS = "turns a second, 16 clients";
+
 export const turnsASecond = (checkout) =>
   withPostgres(async (database) => {
     const servers = [await startServer(checkout, database), await startServer(checkout, database)];
     const { memory_id } = await servers[0].remember("What is the fee?", "Five.");
     const turnsOn = (count, clients) =>
-      rate(clients, 6, (number, client) => {
+      rate(clients, 3, (number, client) => {
         const about = {
           user_id: `u${client}`,
           session_id: `s${number >> 2}`,
@@ -53,13 +55,17 @@ export const turnsASecond = (checkout) =>
         });
       });
     await turnsOn(2, 16);
-    const [one, shared, each] = [await turnsOn(1, 16), await turnsOn(2, 16), await turnsOn(2, 32)];
+    const [one, each] = [await turnsOn(1, 16), await turnsOn(2, 32)];
+    const [searches, writing] = [[], turnsOn(1, 16)];
+    await slowestDuring(writing, async () => searches.push(await timed(() => servers[0].search())));
+    const idle = await twentySearches(servers[0]);
     await Promise.all(servers.map(({ stop }) => stop()));
     return {
       "a round trip to PostgreSQL, ms": await roundTrip(database),
-      "turns a second, 16 clients": one,
-      "× that on two servers that share the clients": shared / one,
+      [TURNS]: one,
       "× that on two servers with 16 clients each": each / one,
+      "a search meanwhile, median ms": median(searches),
+      "a search without them, median ms": median(idle.times),
     };
   });
 

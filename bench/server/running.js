@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { Pool } from "undici";
 import { range, timed } from "../support/harness.js";
 
@@ -19,6 +20,12 @@ process.on("exit", () => {
 });
 
 export const newFile = (name) => join(folder, `${files++}-${name}`);
+
+/** This checkout and, if `--against` names one, an older one. */
+export const checkoutsWith = (older) => [
+  ["this", fileURLToPath(new URL("../..", import.meta.url))],
+  ...(older ? [["older", older]] : []),
+];
 
 export function startNode(args) {
   const child = spawn(process.execPath, args, {

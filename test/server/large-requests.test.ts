@@ -73,6 +73,29 @@ test("no field of any route exhausts a small heap, gets a long reply, or is stor
   expect([faults, output.stderr]).toEqual([[], ""]);
 });
 
+test("naming one large turn or memory many times does not multiply it", async () => {
+  const { call } = await startSmallServer();
+  const agent_response = "€ ".repeat(50_000);
+  const { memory_id } = await (
+    await call("/v1/annotations", annotation("Why?", "c", { agent_response }))
+  ).json();
+  const metadata = { memory_ids: Array(2_000).fill(memory_id) };
+  const { turn_id } = await (
+    await call("/v1/turns", { question: "Why so?", agent_response, metadata })
+  ).json();
+  const times = (count) => Array(count).fill(turn_id);
+  for (const [path, body] of [
+    ["turns"],
+    ["groups/open", { groups: Array(100).fill(times(50)) }],
+    ["groups/offers", { memory_id, ticked: times(1_000) }],
+    ["groups/suggestions", { turn_ids: times(50) }],
+    ["groups/dismiss", { turn_ids: times(19_000) }],
+  ]) {
+    const reply = await call(`/review/${path}`, body);
+    expect([path, reply.status < 500, (await reply.text()).length < 1_000_000]).toEqual([path, true, true]);
+  }
+});
+
 test("the signed page gives a short reply to any form", async () => {
   const server = await startSmallServer();
   const link = await (await startClient({ feedbackSigningSecret: server.key }, server)).loop.feedbackUrl(

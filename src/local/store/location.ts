@@ -2,16 +2,20 @@
 import { existsSync } from "node:fs";
 import { setupError } from "./errors.js";
 
-const POSTGRES =
-  /^(postgres(ql)?:\/\/|(host|hostaddr|port|dbname|user|password|sslmode)\s*=[^;]*($|\s\w+\s*=))/i;
+const URL = /^postgres(ql)?:\/\//i;
+/** psql's other form. Semicolons between the pairs make it .NET's. */
+const PAIRS = /^(\w+=[^\s;]+\s+)*(host|hostaddr|dbname|user|password)\s*=[^;]*($|\s\w+\s*=)/;
 
 /** Signs of a connection string in a form that psql does not read either, with the fix. */
 const MISTAKES: Array<[RegExp, string]> = [
   [/^\s*["'`“‘]/, "It begins with a quote: remove the quotes."],
   [/^\$[{(]|^\$[A-Z_]+$/, "It is the name of a variable, and not its value."],
   [/^jdbc:/i, "Leave out jdbc: at its start."],
-  [/\w:\/\/|^postgres(ql)?:|^[^\s/\\]+:[^\s/\\]+@/i, "A URL must begin with postgres://"],
-  [/\b(password|pwd|host|server|dbname)\s*=/i, "Write it as postgres://user:password@host:5432/name"],
+  [/\w\w:\/\/|^postgres(ql)?:|^[^\s/\\]+:[^\s/\\]+@/i, "A URL must begin with postgres://"],
+  [
+    /(^|[\s;])(password|pwd|host|server|service|dbname)\s*=/i,
+    "Write it as postgres://user:password@host:5432/name",
+  ],
 ];
 
 const mistakeIn = (database: string): string | undefined =>
@@ -19,11 +23,11 @@ const mistakeIn = (database: string): string | undefined =>
 
 /** A file that exists is opened whatever its name, since it may hold corrections. */
 export function isPostgres(database: string): boolean {
-  if (POSTGRES.test(database)) return database.includes("://") || !existsSync(database);
+  if (URL.test(database)) return true;
+  if (PAIRS.test(database)) return !existsSync(database);
   const fix = mistakeIn(database);
   if (fix === undefined || existsSync(database)) return false;
   throw setupError(`\`database\` must be a SQLite path or a postgres:// URL. ${fix}`);
 }
 
-export const mayHoldPassword = (path: string): boolean =>
-  POSTGRES.test(path) || mistakeIn(path) !== undefined;
+export const mayHoldPassword = (path: string): boolean => PAIRS.test(path) || mistakeIn(path) !== undefined;

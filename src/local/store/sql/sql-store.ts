@@ -17,9 +17,11 @@ export function sqlStore(database: Database): Store {
   let closed = false;
   let failingSince: number | undefined;
 
-  /** Tables that have gone are being restored, and new ones would be in the way. */
   async function open(): Promise<void> {
-    if (wasOpen && !(await database.hasTables(database.reader.query))) throw new Error("its tables are gone");
+    const { query } = database.reader;
+    // Tables that have gone are being restored, and new ones would be in the way.
+    if (wasOpen && !(await database.hasTables(query))) throw new Error("its tables are gone");
+    if (wasOpen && requireKnownFormat(await query(READ_FORMAT)) === FORMAT) return;
     await migrate(database);
     wasOpen = true;
   }
