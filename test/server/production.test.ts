@@ -169,6 +169,17 @@ test.runIf(DURABLE.includes("postgres"))(
   },
 );
 
+test.runIf(DURABLE.includes("postgres"))(
+  "a turn whose write fails on its way out with the commit is not acknowledged",
+  async () => {
+    const { call, database } = await startServer({ database: await newDatabase("postgres"), env: PATIENT });
+    await runSql(database, "ALTER TABLE agentloop_askings ADD CONSTRAINT refuses CHECK (false)");
+    expect((await call("/v1/turns", turn)).status).toBe(503);
+    await runSql(database, "ALTER TABLE agentloop_askings DROP CONSTRAINT refuses");
+    expect(await read(call("/v1/turns", turn))).toMatchObject({ code: 200, was_duplicate: false });
+  },
+);
+
 test("/health sees failing writes, and that they work again", async () => {
   const { call, database } = await startServer();
   await runSql(

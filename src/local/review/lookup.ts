@@ -54,7 +54,7 @@ export class Lookup {
 
   /** In the order of `ids`, resolved ones too. */
   async turns(ids: string[]): Promise<StoredTurn[]> {
-    const turns = await this.#store.read((tables) => tables.turns(ids.filter(isId)));
+    const turns = await this.#store.read((tables) => tables.turns(eachOnce(ids)));
     return turns.map(toPublicTurn);
   }
 
@@ -94,7 +94,7 @@ export class Lookup {
 
   /** In the order of `ids`, without those that are deleted. */
   async memories(ids: string[]): Promise<MemoryInFull[]> {
-    return this.#inFull(await this.#store.read((tables) => tables.memories(ids.filter(isId))));
+    return this.#inFull(await this.#store.read((tables) => tables.memories(eachOnce(ids))));
   }
 
   /** The memory that a correction in this scope would replace. */
@@ -159,3 +159,6 @@ function holdsWords(
   const text = fold([question, fact, applies_to, follows, wordings, user_id, tags].flat().join("\n"));
   return words.every((word) => text.includes(word));
 }
+
+/** A short request that repeats one id must not get a large record as many times. */
+const eachOnce = (ids: string[]): string[] => [...new Set(ids)].filter(isId);
