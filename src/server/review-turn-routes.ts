@@ -4,7 +4,7 @@ import { z } from "zod/v4";
 import type { Engine } from "../local/engine.js";
 import { versionOf } from "../local/review/turns.js";
 import { toPublicMemory } from "../local/review/wordings.js";
-import { memoryIdsOf } from "../local/store/read-turn.js";
+import { answersOf, memoryIdsOf } from "../local/store/read-turn.js";
 import type { PendingTurn } from "../local/store/records.js";
 import { toSearchRequest } from "../protocol/requests.js";
 import { tagsSchema } from "../protocol/schemas.js";
@@ -29,7 +29,8 @@ export function turnRoutes(engine: Engine): Hono<Served> {
   }
 
   async function withInjected(turn: PendingTurn): Promise<object> {
-    const ids = memoryIdsOf(turn);
+    const lists = [memoryIdsOf(turn), ...answersOf(turn).map(({ memory_ids }) => memory_ids)];
+    const ids = lists.some(Boolean) ? [...new Set(lists.flatMap((list) => list ?? []))] : undefined;
     const memories = (await lookup.memories(ids ?? [])).map(toPublicMemory);
     const injected = ids?.map((id) => ({ id, memory: memories.find((memory) => memory.id === id) }));
     return { ...turn, version: versionOf(turn), injected };
