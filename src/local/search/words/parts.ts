@@ -11,6 +11,8 @@ const MIN_THREAD_SCORE = 0.1;
 const JOINS = { latest: 0.3, earlier: 0.1 };
 /** A wording this close to a line answers it. */
 const ANSWERS = 0.4;
+/** A follow-up's own words mostly fit any subject, so by them alone a wording has to be this close. */
+const ANSWERS_ALONE = 0.7;
 /** A line with less substance, such as "Are you sure?", brings no subject of its own. */
 const MIN_SUBJECT = 5;
 
@@ -55,7 +57,7 @@ export function scoreFollowUp({ body }: Query, matches: Match[], toVector: ToVec
     const [toLatest, toEarlier] = [cosine(vector, latest), cosine(vector, earlier)];
     const joins =
       toLatest >= JOINS.latest && toEarlier >= JOINS.earlier && wordStarts.some((term) => vector.has(term));
-    if (joins || (toLatest >= ANSWERS && standsAlone))
+    if (joins || (toLatest >= ANSWERS_ALONE && standsAlone))
       match.partScore = Math.max(match.partScore, PART_WEIGHT * Math.hypot(toLatest, toEarlier));
   }
 }
