@@ -123,6 +123,40 @@ describe.each(Object.keys(CACHING))("with %s", (provider) => {
   );
 });
 
+describe.each(["system", "message"] as const)(
+  "with placement %s, our marker keeps a request valid",
+  (placement) => {
+    async function lifetimes(provider, ttl, messages, options = {}) {
+      const { model, requests } = await startChat(provider, undefined, options);
+      const caching = CACHING[provider]({ minMessagesToCache: 1, ttl });
+      const middleware = [caching, agentLoopMiddleware({ loop: recordingLoop(["A fact."]), placement })];
+      await createAgent({ model, systemPrompt: RULES, middleware }).invoke({ messages });
+      const { system, messages: sent, cache_control } = requests[0];
+      return [system, ...sent.map(({ content }) => content), { cache_control }]
+        .flat()
+        .flatMap((block) => block.cache_control ?? block.cachePoint ?? [])
+        .map((marker) => marker.ttl ?? "5m");
+    }
+
+    test("beside a user's own marker of an hour", async () => {
+      const document = {
+        type: "text",
+        text: "A long paste.",
+        cache_control: { type: "ephemeral", ttl: "1h" },
+      };
+      const messages = [...ask([document]).messages, ["assistant", "Read."], ["user", QUESTIONS[0]]];
+      expect(await lifetimes("anthropic", "5m", messages)).toEqual(
+        placement === "system" ? ["1h", "1h", "5m"] : ["1h", "5m", "5m"],
+      );
+    });
+
+    test("on Nova, which takes no lifetime", async () => {
+      const options = { model: "us.amazon.nova-pro-v1:0" };
+      expect(await lifetimes("bedrock", "1h", ask(QUESTIONS[0]).messages, options)).toEqual(["5m", "5m"]);
+    });
+  },
+);
+
 test.each(["system", "message"] as const)(
   "Ollama gets one system and one user message, with placement %s",
   async (placement) => {

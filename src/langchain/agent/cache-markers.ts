@@ -17,7 +17,7 @@ interface Marking {
   /** Markers that the provider's class adds by itself, when the facts are in a message of this role. */
   automatic(role: string | undefined, isLast: boolean): number;
   /** The blocks with a marker at their end. */
-  mark(blocks: Block[], control: CacheControl): Block[];
+  mark(blocks: Block[], control: CacheControl, modelId: string): Block[];
 }
 
 const ANTHROPIC: Marking = {
@@ -28,7 +28,11 @@ const ANTHROPIC: Marking = {
 const BEDROCK: Marking = {
   // It marks the tools, the system message and the last message, unless they have a marker.
   automatic: (role, isLast) => (role === "system" || isLast ? 2 : 3),
-  mark: (blocks, { ttl }) => [...blocks, { cachePoint: { type: "default", ...(ttl === "1h" && { ttl }) } }],
+  // Nova takes no lifetime.
+  mark: (blocks, { ttl }, modelId) => [
+    ...blocks,
+    { cachePoint: { type: "default", ...(ttl === "1h" && !/amazon\.nova/i.test(modelId) && { ttl }) } },
+  ],
 };
 
 /** By the name of the class, or of the provider given to `initChatModel`. */
@@ -42,7 +46,8 @@ const MARKINGS = new Map<unknown, Marking>([
 
 interface Model {
   getName?(): string;
-  _defaultConfig?: { modelProvider?: string };
+  model?: string;
+  _defaultConfig?: { modelProvider?: string; model?: string };
   bindTools(tools: unknown[], options?: { cache_control?: CacheControl }): Runnable;
 }
 
@@ -64,8 +69,9 @@ export function keepingMarkersBefore(facts: string, model: unknown): unknown {
     const bound = (model as Model).bindTools(tools, options);
     const control = options?.cache_control;
     if (!control) return bound;
+    const modelId = String((model as Model)._defaultConfig?.model ?? (model as Model).model);
     const setMarkers = (messages: BaseMessage[]): BaseMessage[] =>
-      markBeforeFacts(messages, { facts, marking, control, tools });
+      markBeforeFacts(messages, { facts, marking, control, tools, modelId });
     return RunnableLambda.from(setMarkers).withConfig({ runName: "setCacheMarkers" }).pipe(bound);
   };
   return replacing(model as Model, "bindTools", bindTools);
@@ -76,9 +82,13 @@ interface Cached {
   marking: Marking;
   control: CacheControl;
   tools: unknown[];
+  modelId: string;
 }
 
-function markBeforeFacts(messages: BaseMessage[], { facts, marking, control, tools }: Cached): BaseMessage[] {
+function markBeforeFacts(
+  messages: BaseMessage[],
+  { facts, marking, control, tools, modelId }: Cached,
+): BaseMessage[] {
   const isFacts = (block: Block): boolean => block.text === facts;
   const index = messages.findLastIndex((message) => blocksOf(message).some(isFacts));
   const holder = messages[index];
@@ -92,13 +102,27 @@ function markBeforeFacts(messages: BaseMessage[], { facts, marking, control, too
     [...messages.flatMap(blocksOf), ...tools].filter(isMarked).length +
     marking.automatic(roleOf(holder), index === messages.length - 1);
   const isWanted = lasting.length > 0 && !isMarked(lasting.at(-1)) && (taken || used < MAX_MARKERS);
-  const before = isWanted ? marking.mark(lasting, taken ?? control) : lasting;
+  const parts = (list: BaseMessage[]): unknown[] => list.flatMap(blocksOf);
+  const earlier = [...tools, ...parts(messages.slice(0, index)), ...lasting];
+  const fitting = inOrder(taken ?? control, earlier, parts(messages.slice(index + 1)));
+  const before = isWanted ? marking.mark(lasting, fitting, modelId) : lasting;
   return messages.with(index, withContent(holder, [...before, { type: "text", text: facts }]));
 }
 
-function isMarked(part: unknown): boolean {
-  return isRecord(part) && Boolean(part.cache_control ?? part.cachePoint ?? isMarked(part.extras));
+/** A marker of an hour must not come after one of five minutes, so ours goes by its neighbours. */
+function inOrder(control: CacheControl, earlier: unknown[], later: unknown[]): CacheControl {
+  const lifetimes = (parts: unknown[]): string[] =>
+    parts.flatMap((part) => markerOf(part) ?? []).map(({ ttl = "5m" }) => ttl);
+  if (lifetimes(earlier).includes("5m")) return control.ttl === "1h" ? { ...control, ttl: "5m" } : control;
+  return lifetimes(later).includes("1h") ? { ...control, ttl: "1h" } : control;
 }
+
+function markerOf(part: unknown): CacheControl | undefined {
+  if (!isRecord(part)) return undefined;
+  return (part.cache_control ?? part.cachePoint ?? markerOf(part.extras)) as CacheControl | undefined;
+}
+
+const isMarked = (part: unknown): boolean => Boolean(markerOf(part));
 
 function markingOf(model: unknown): Marking | undefined {
   const given = model as Model;
