@@ -29,7 +29,7 @@ const sightings = processWide("watches", () => new Map<string, Sighting>());
 
 const nothingYet = (): Sighting => ({ seen: false, searched: false, injected: [] });
 
-/** The mark is plain text, which survives any copy, and is given twice, as an application may replace either field. */
+/** The id is plain text, which survives any copy, and is given twice, as an application may replace either field. */
 export function watchCall({ searchUserId }: { searchUserId?: string } = {}): Watch {
   const id = crypto.randomUUID();
   const sighting = { ...nothingYet(), searchUserId };
@@ -43,8 +43,8 @@ export function watchCall({ searchUserId }: { searchUserId?: string } = {}): Wat
 
 /** Notes that a part was given this config. Undefined for a call that nobody watches. */
 export function noticeWatch(metadata?: Record<string, unknown>, tags?: string[]): Sighting | undefined {
-  const isMark = (tag: unknown): boolean => typeof tag === "string" && tag.startsWith(TAG_PREFIX);
-  const id = metadata?.[METADATA_KEY] ?? tags?.find(isMark)?.slice(TAG_PREFIX.length);
+  const isOurs = (tag: unknown): boolean => typeof tag === "string" && tag.startsWith(TAG_PREFIX);
+  const id = metadata?.[METADATA_KEY] ?? tags?.find(isOurs)?.slice(TAG_PREFIX.length);
   if (typeof id !== "string") return undefined;
   const sighting = sightings().get(id) ?? nothingYet();
   sighting.seen = true;

@@ -5,7 +5,7 @@ import { mayHaveSavedMessages } from "../graph-config.js";
 import { fieldsOf } from "../read/fields.js";
 import { isAskedAt, roleOf, textOf } from "../read/messages.js";
 import { joinTexts } from "./question.js";
-import { isKnownOpen, isWithheld, isWithholding, markOn, messageHistoryOf } from "./withheld.js";
+import { isKnownOpen, isWithheld, isWithholding, labelOn, messageHistoryOf } from "./withheld.js";
 
 const MAX_TURNS = 20;
 
@@ -18,6 +18,7 @@ export interface EarlierTurn {
 /** As much of the middleware's turn note as a later turn needs. */
 interface Note {
   question: string;
+  model_calls?: number;
   call?: CallOptions;
 }
 
@@ -40,7 +41,7 @@ export function earlierTurns(loop: object, messages: unknown[], config: Runnable
       const isNoted = notes.some(
         ({ question }) => message === asked.at(-1) || question.includes(textOf(message)),
       );
-      if (markOn(message) === true) return false;
+      if (labelOn(message) === true) return false;
       return isNoted || isKnownOpen(message, config) || (!needsProof && !isWithheld(loop, message));
     };
     const question = asked.length === 0 ? notes[0]?.question : joinTexts(asked.filter(mayBeUsed));
@@ -61,6 +62,8 @@ function latestStretches(messages: unknown[]): Stretch[] {
     const message = messages[index];
     if (roleOf(message) === "assistant") replies.unshift(message);
     if (!isAskedAt(message, index, messages)) continue;
+    // A turn that goes on after a user message was not begun by it: a tool added that one.
+    if (roleOf(messages[index - 1]) === "tool" && (noteOn(replies[0])?.model_calls ?? 0) > 1) continue;
     const [next] = stretches;
     if (replies.length === 0 && next?.replies.length) next.asked.unshift(message);
     else stretches.unshift({ asked: [message], replies });

@@ -1,6 +1,7 @@
 // What to search for, given the question and the conversation before it.
 import { maskOf } from "../../protocol/loop-extensions.js";
 import type { Report } from "../../support/reporter.js";
+import { textOf } from "../read/messages.js";
 import type { EarlierTurn } from "./earlier-turns.js";
 import { leanedOn } from "./follow-up.js";
 import { toContext } from "./to-context.js";
@@ -21,10 +22,8 @@ export function followsOf(
 ): string[] | undefined {
   if (earlier.length === 0) return undefined;
   try {
-    const questions = leanedOn(
-      question,
-      earlier.map((turn) => turn.question),
-    );
+    const exchanged = earlier.map((turn) => ({ question: turn.question, answer: textOf(turn.reply) }));
+    const questions = leanedOn(question, exchanged);
     return questions.length > 0 ? questions.map((one) => toContext(one, maskOf(loop))) : undefined;
   } catch (error) {
     report("hook_failed", "An earlier question could not be masked, so it was not used.", error);

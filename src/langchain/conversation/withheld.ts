@@ -9,7 +9,7 @@ import { fieldsOf } from "../read/fields.js";
 import { isFromUser, roleOf, textOf } from "../read/messages.js";
 
 /** A key of `additional_kwargs`, which message stores keep and providers ignore. `false` proves a message open. */
-const MARK = "agentloop_withheld";
+const LABEL = "agentloop_withheld";
 const MAX_REMEMBERED = 50_000;
 
 interface MessageHistory {
@@ -27,7 +27,7 @@ const opened = processWide(
   () => new LRUCache<string, true>({ maxSize: MAX_REMEMBERED / 5, sizeCalculation: () => 1 }),
 );
 
-/** For each history that is being marked, whether a withheld call has yet to be saved in it. */
+/** For each history that is being labelled, whether a withheld call has yet to be saved in it. */
 const isDue = processWide("withheld-due", () => new WeakMap<MessageHistory, boolean>());
 
 export function isWithholding(call: Pick<CallOptions, "skip" | "search"> | undefined): boolean {
@@ -43,10 +43,10 @@ export function withhold(loop: object, messages: unknown[], config: RunnableConf
   for (const message of messages.slice(lastAnswered + 1).filter(isFromUser)) {
     fingerprints(loop).set(fingerprintOf(message), true);
     opened().delete(placeOf(message, config));
-    mark(message, true);
+    label(message, true);
   }
   const history = messageHistoryOf(config);
-  if (history) markWhenSaved(loop, history);
+  if (history) labelWhenSaved(loop, history);
 }
 
 /** Where `RunnableWithMessageHistory` will save this call's messages. */
@@ -55,22 +55,22 @@ export function messageHistoryOf({ configurable }: RunnableConfig): MessageHisto
   return typeof history?.addMessages === "function" ? history : undefined;
 }
 
-export function markOn(message: unknown): boolean | undefined {
-  const value = fieldsOf(fieldsOf(message).additional_kwargs)[MARK];
+export function labelOn(message: unknown): boolean | undefined {
+  const value = fieldsOf(fieldsOf(message).additional_kwargs)[LABEL];
   return typeof value === "boolean" ? value : undefined;
 }
 
 export function isWithheld(loop: object, message: unknown): boolean {
-  return markOn(message) ?? hasWithheldText(loop, message);
+  return labelOn(message) ?? hasWithheldText(loop, message);
 }
 
-/** Records that a checkpointed call's messages were not withheld. A call that is stopped never saves their mark. */
+/** Records that a checkpointed call's messages were not withheld. A call that is stopped never saves their label. */
 export function declareOpen(messages: unknown[], config: RunnableConfig): void {
   for (const message of messages) opened().set(placeOf(message, config), true);
 }
 
 export function isKnownOpen(message: unknown, config: RunnableConfig): boolean {
-  return markOn(message) === false || (opened().size > 0 && opened().has(placeOf(message, config)));
+  return labelOn(message) === false || (opened().size > 0 && opened().has(placeOf(message, config)));
 }
 
 function placeOf(message: unknown, { configurable }: RunnableConfig): string {
@@ -82,15 +82,15 @@ function hasWithheldText(loop: object, message: unknown): boolean {
 }
 
 /** Plain objects are left alone: their owner may pass them to an API that refuses unknown keys. */
-export function mark(message: unknown, isWithheld: boolean): void {
-  if (!isRecord(message) || !isRecord(message.lc_kwargs) || markOn(message)) return;
-  const marked = { ...(message.additional_kwargs as object), [MARK]: isWithheld };
+export function label(message: unknown, isWithheld: boolean): void {
+  if (!isRecord(message) || !isRecord(message.lc_kwargs) || labelOn(message)) return;
+  const labelled = { ...(message.additional_kwargs as object), [LABEL]: isWithheld };
   // Checkpointers serialise from `lc_kwargs`. `Reflect.set` does not throw on a frozen message.
-  for (const holder of [message, message.lc_kwargs]) Reflect.set(holder, "additional_kwargs", marked);
+  for (const holder of [message, message.lc_kwargs]) Reflect.set(holder, "additional_kwargs", labelled);
 }
 
 /** `RunnableWithMessageHistory` makes the message that it saves after the chain has ended, and has no hook for it. */
-function markWhenSaved(loop: object, history: MessageHistory): void {
+function labelWhenSaved(loop: object, history: MessageHistory): void {
   const isWrapped = isDue().has(history);
   isDue().set(history, true);
   if (isWrapped) return;
@@ -98,7 +98,7 @@ function markWhenSaved(loop: object, history: MessageHistory): void {
   const addMessages = (messages: unknown[]): Promise<unknown> => {
     // Being next covers a question that was reworded before we saw it, and the text covers calls that overlap.
     for (const message of messages.filter(isFromUser))
-      if (isDue().get(history) || hasWithheldText(loop, message)) mark(message, true);
+      if (isDue().get(history) || hasWithheldText(loop, message)) label(message, true);
     isDue().set(history, false);
     return save(messages);
   };

@@ -6,7 +6,7 @@ import { earlierTurns } from "../conversation/earlier-turns.js";
 import { followsOf, type Subject, toQuery } from "../conversation/query.js";
 import { isConversation, latestQuestion, type Question, questionOfCall } from "../conversation/question.js";
 import { type QueryRewriter, rewrite } from "../conversation/rewrite-query.js";
-import { declareOpen, isWithholding, mark, withhold } from "../conversation/withheld.js";
+import { declareOpen, isWithholding, label, withhold } from "../conversation/withheld.js";
 import { checkpointerOf, nodeMessages } from "../graph-config.js";
 import { isFromUser, isReadable, questionIn, textOf } from "../read/messages.js";
 
@@ -30,7 +30,7 @@ export async function inputSubject(settings: Settings, input: Input): Promise<Su
   const { fields, options, config, report } = input;
   const given = fields[queryField];
   const asked = isConversation(given) ? await questionOfCall(loop, given, config) : undefined;
-  const question = asked?.text ?? questionIn(given);
+  const question = asked?.text || questionIn(given);
   if (question === undefined) {
     const keys = shorten(Object.keys(fields).join(", "), 300) || "none";
     report(
@@ -42,13 +42,18 @@ export async function inputSubject(settings: Settings, input: Input): Promise<Su
 
   const { before, messages } =
     historyField === queryField && asked ? asked : splitHistory(settings, input, question);
+  if (!before.every(isReadable))
+    report(
+      "invalid_input",
+      `\`${historyField}\` holds messages that cannot be read. Give each a role and content.`,
+    );
   const earlier = earlierTurns(loop, before, config);
   if (isWithholding(options))
     withhold(loop, [...(asked?.messages ?? [given]), ...messages, question], config);
   else if (historyField !== undefined && checkpointerOf(config)) {
     const own = messages.length > 0 ? messages : inGraphState(question, config);
     declareOpen(own, config);
-    for (const message of own) mark(message, false);
+    for (const message of own) label(message, false);
   }
 
   const follows = followsOf(loop, question, earlier, report);
@@ -78,11 +83,6 @@ function splitHistory(
       report("invalid_input", `\`${historyField}\` holds no list of messages, so no history was used.`);
     return { before: [], messages: [] };
   }
-  if (!history.every(isReadable))
-    report(
-      "invalid_input",
-      `\`${historyField}\` holds messages that cannot be read. Give each a role and content.`,
-    );
   const last = history.at(-1);
   if (!isFromUser(last)) return { before: history, messages: [] };
   if (textOf(last) === question) return { before: history.slice(0, -1), messages: [last] };

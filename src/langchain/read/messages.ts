@@ -45,9 +45,7 @@ export function isAskedAt(message: unknown, index: number, messages: unknown[]):
 
 export function isReadable(message: unknown): boolean {
   const role = roleOf(message);
-  return (
-    role !== undefined && role !== "constructor" && (role !== "user" || contentOf(message) !== undefined)
-  );
+  return role === "assistant" || (role !== undefined && contentOf(message) !== undefined);
 }
 
 /** What the user asked in a string, a message or a list of messages. Undefined for anything else. */
