@@ -2,9 +2,9 @@ import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
 import { taughtAt, writtenAt } from "../store/memory-times.js";
 import type { MemoryRecord } from "../store/records.js";
+import { type Compared, differInDetail } from "./details.js";
 import { FULL } from "./likeness.js";
 import { asUser, isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
-import { type Compared, isSameQuestion } from "./same-question.js";
 import type { Vectors } from "./vectors.js";
 import type { Entry, QueueWindow } from "./window.js";
 
@@ -76,7 +76,8 @@ export class Coverage {
         const isCovered = questions.some(
           (question) =>
             Date.parse(since(question.taught)) >= entry.updated_at &&
-            isSameQuestion(asked, question, MIN_LIKENESS),
+            table.likeness(asked, question) >= MIN_LIKENESS &&
+            !differInDetail(asked, question),
         );
         this.#note(entry, asked, isCovered ? memory : undefined);
       });

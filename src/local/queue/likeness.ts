@@ -9,6 +9,9 @@ const BASE_RARITY = 3;
 const TURNS_TO_TELL = 10;
 /** Common words weigh less than this. They hardly move a cosine, and have the longest lists to go through. */
 const MIN_WEIGHT = 0.03;
+/** Turns on different subjects are at most this close in meaning, unless all share something, such as a template. */
+const UNRELATED = 0.3;
+const MIN_MEASURED = 20;
 /** A likeness is kept in one byte. */
 export const FULL = 255;
 
@@ -16,12 +19,6 @@ export const FULL = 255;
 export interface Profile {
   terms: Terms;
   vector?: Float32Array;
-}
-
-export function likeness(first: Profile, second: Profile, words = cosine(first.terms, second.terms)): number {
-  if (!first.vector || first.vector.length !== second.vector?.length)
-    return BY_WORDS.base + BY_WORDS.slope * words;
-  return blend(dot(first.vector, second.vector), words);
 }
 
 function cosine(first: Terms, second: Terms): number {
@@ -38,6 +35,8 @@ export class LikenessTable {
   readonly #holders = new Map<string, number>();
   readonly #postings = new Map<string, { slots: number[]; weights: number[] }>();
   #counted = 0;
+  /** The part of a cosine by meaning that any two of these turns have. */
+  #shared: number | undefined;
 
   constructor(capacity: number) {
     this.capacity = capacity;
@@ -75,6 +74,23 @@ export class LikenessTable {
     return slot;
   }
 
+  /** Goes by the first batch that is large enough, and by its farthest pairs, since most may be on one subject. */
+  measureShared(vectors: Float32Array[]): void {
+    if (this.#shared !== undefined || vectors.length < MIN_MEASURED) return;
+    const cosines = vectors.map((vector, place) =>
+      dot(vector, vectors.at(place - (vectors.length >> 1)) ?? vector),
+    );
+    const far = cosines.sort((first, second) => first - second)[Math.floor(cosines.length / 10)] as number;
+    this.#shared = Math.min(0.99, Math.max(0, (far - UNRELATED) / (1 - UNRELATED)));
+  }
+
+  likeness(first: Profile, second: Profile, words = cosine(first.terms, second.terms)): number {
+    if (!first.vector || first.vector.length !== second.vector?.length)
+      return BY_WORDS.base + BY_WORDS.slope * words;
+    const shared = this.#shared ?? 0;
+    return blend((dot(first.vector, second.vector) - shared) / (1 - shared), words);
+  }
+
   setVector(slot: number, vector: Float32Array): void {
     this.#profiles[slot] = { ...this.profileAt(slot), vector };
     this.#fill(slot);
@@ -99,7 +115,7 @@ export class LikenessTable {
     }
     const row = new Uint8ClampedArray(this.size);
     for (let slot = 0; slot < row.length; slot++)
-      row[slot] = FULL * likeness(profile, this.profileAt(slot), words[slot]);
+      row[slot] = FULL * this.likeness(profile, this.profileAt(slot), words[slot]);
     return row;
   }
 

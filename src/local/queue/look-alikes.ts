@@ -11,7 +11,7 @@ import { Vectors } from "./vectors.js";
 /** How many of the most recently changed memories are compared with all the others. */
 const MAX_COMPARED = 1_000;
 const MAX_PARTNERS = 3;
-const MIN_SCORE = 0.55;
+const MIN_SCORE = { byWords: 0.55, byMeaning: 0.5 };
 /** Those whose vectors take longer go by words this time. */
 const PATIENCE_MS = 2_000;
 
@@ -65,7 +65,9 @@ export class LookAlikes {
       .flatMap(({ id, score = 0 }) => {
         const other = memories.get(id);
         const differs = other && questionKey(other.fact) !== questionKey(memory.fact);
-        return differs && score >= MIN_SCORE ? { memory: other, score } : [];
+        return differs && score >= (vector ? MIN_SCORE.byMeaning : MIN_SCORE.byWords)
+          ? { memory: other, score }
+          : [];
       });
     this.#partners.set(memory, { partners, hadVector: vector !== undefined });
     return partners;

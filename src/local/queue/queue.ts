@@ -11,8 +11,8 @@ import { Coverage } from "./coverage.js";
 import { rankOffers, type Ticks } from "./offers.js";
 import { isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
 import { ledIds, rankGroups } from "./rank-groups.js";
-import { type Relation, relate } from "./same-question.js";
 import { type Draft, type Suggestions, suggest } from "./suggestions.js";
+import { type Relation, relate } from "./ticks.js";
 import { Vectors } from "./vectors.js";
 import { QueueWindow, WINDOW_SIZE } from "./window.js";
 
@@ -189,7 +189,7 @@ export class Queue {
   #open(turns: StoredTurn[], desk: Desk): OpenedGroup {
     const takenBy = holderOf(idsOf(turns), this.#claims.ofOthers(desk));
     this.#claims.claim(desk, idsOf(turns));
-    return { turns: relate(turns, (text) => this.#window.profileOf(text)), takenBy };
+    return { turns: relate(turns, this.#window), takenBy };
   }
 }
 

@@ -72,6 +72,7 @@ export class QueueWindow {
     const { table } = this;
     const waiting = [...this.pending.values()].filter(({ slot }) => !table.profileAt(slot).vector);
     await this.#vectors.make(waiting.map(({ text }) => text));
+    table.measureShared(waiting.flatMap(({ text }) => this.#vectors.get(text) ?? []));
     const moved: Entry[] = [];
     await eachInSlices(waiting, (entry) => {
       const vector = this.#vectors.get(entry.text);
@@ -88,8 +89,8 @@ export class QueueWindow {
   }
 
   /** With its vector, if that has been made. */
-  profileOf(text: string): Profile {
-    return { terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
+  profileOf(text: string): Profile & { text: string } {
+    return { text, terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
   }
 
   async #read(ids: string[]): Promise<Question[]> {
