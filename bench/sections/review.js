@@ -12,7 +12,7 @@ const percent = (items, holds) => round((100 * items.filter(holds).length) / (it
 export default async function review({ data, embeddings }) {
   if (!data) return console.log(NEEDS_DATA);
   const [grouping, trusting, offering] = [{}, {}, {}];
-  for (const { name, traffic } of readSets(data, "traffic")) {
+  for (const { name, traffic, queries } of readSets(data, "traffic", "queries")) {
     for (const [likeness, module] of Object.entries(likenesses(embeddings))) {
       const served = await serveQueue(
         traffic.map(({ query }) => query),
@@ -23,7 +23,7 @@ export default async function review({ data, embeddings }) {
       const row = `${name}, by ${likeness}`;
       grouping[row] = await measureGroups(queue);
       const decided = await acceptEveryTick(queue);
-      trusting[row] = await askTheRest(queue, decided);
+      trusting[row] = await askAgain(queue, decided, queries);
       offering[row] = { ...(await measureFlags(queue, decided)), ...(await measureOffers(queue, decided)) };
       await served.stop();
     }
@@ -31,10 +31,10 @@ export default async function review({ data, embeddings }) {
   console.log(`The top ${TOP} groups:`);
   console.table(grouping);
   console.log(
-    `After ${TOP} decisions by a reviewer who accepts every tick, the pending questions are asked:`,
+    `After ${TOP} decisions by a reviewer who accepts every tick, % with the right / a wrong fact first:`,
   );
   console.table(trusting);
-  console.log("What the queue then says of those questions:");
+  console.log("What the queue then says of the pending turns:");
   console.table(offering);
 }
 
@@ -75,22 +75,28 @@ async function acceptEveryTick({ settled, open, groups, topicOf }) {
   return { resolved, memories };
 }
 
-async function askTheRest({ search, turns }, { resolved, memories }) {
-  const pending = [...turns].filter(([id]) => !resolved.has(id)).slice(0, QUESTIONS_ASKED);
+/** The set's queries were never in the queue. The pending turns are the hard ones, which no tick took. */
+async function askAgain({ search, turns }, { resolved, memories }, queries) {
+  const topics = new Map([...turns.values()].map(({ expected, topic }) => [expected, topic]));
+  const fresh = queries.flatMap(({ query, expected }) =>
+    expected ? { query, topic: topics.get(expected) } : [],
+  );
+  const pending = [...turns].flatMap(([id, turn]) => (resolved.has(id) ? [] : turn));
   const corrected = new Set(memories.values());
-  const asked = [];
-  for (const [, { query, topic }] of pending)
-    asked.push({ topic, first: (await search(query)).memories[0]?.fact });
-  const answerable = asked.filter(({ topic }) => corrected.has(topic));
-  const isWrong = ({ first, topic }) => first !== undefined && first !== topic;
-  return {
-    resolved: resolved.size,
-    memories: memories.size,
-    topics: corrected.size,
-    "right first %": percent(answerable, ({ first, topic }) => first === topic),
-    "wrong first %": percent(answerable, isWrong),
-    "wrong, uncorrected topics too %": percent(asked, isWrong),
-  };
+  const row = { topics: corrected.size };
+  for (const [name, questions] of Object.entries({
+    new: fresh,
+    pending: pending.slice(0, QUESTIONS_ASKED),
+  })) {
+    const asked = [];
+    for (const { query, topic } of questions)
+      asked.push({ topic, first: (await search(query)).memories[0]?.fact });
+    const rates = (some) =>
+      `${percent(some, ({ first, topic }) => first === topic)} / ${percent(some, ({ first, topic }) => first && first !== topic)}`;
+    row[`${name}, on a corrected topic`] = rates(asked.filter(({ topic }) => corrected.has(topic)));
+    row[`${name}, on any`] = rates(asked);
+  }
+  return row;
 }
 
 /** A flag is right when the turn's first suggestion has its topic. */

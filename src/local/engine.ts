@@ -95,6 +95,11 @@ export class Engine {
     return this.#index.vectorsOf(texts);
   }
 
+  /** Resolves once every memory in this process has its vectors. */
+  memoriesEmbedded(): Promise<void> {
+    return this.#index.warmUp();
+  }
+
   /** What a turn's question finds now, among the memories that its user can be given. */
   async searchAs(turn: StoredTurn, limit: number): Promise<Memory[]> {
     await this.refresh();

@@ -11,7 +11,7 @@ import { Vectors } from "./vectors.js";
 /** How many of the most recently changed memories are compared with all the others. */
 const MAX_COMPARED = 1_000;
 const MAX_PARTNERS = 3;
-const MIN_SCORE = { byWords: 0.55, byMeaning: 0.5 };
+const MIN_SCORE = { byWords: 0.55, byMeaning: 0.45 };
 /** Those whose vectors take longer go by words this time. */
 const PATIENCE_MS = 2_000;
 

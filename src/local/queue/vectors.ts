@@ -31,6 +31,8 @@ export class Vectors {
     if (!this.#engine.options.embeddings || Date.now() < this.#restsUntil) return;
     const missing = [...new Set(texts)].filter((text) => !this.#made.has(text));
     try {
+      // Searches need theirs first, and a turn's vector finds no memory that has none.
+      if (texts.length > 0) await this.#engine.memoriesEmbedded();
       for (const chunk of chunksOf(missing, TEXTS_PER_CALL)) {
         const vectors = (await this.#engine.vectorsOf(chunk)) ?? [];
         for (const [place, text] of chunk.entries()) this.#made.set(text, { vector: vectors[place] });
