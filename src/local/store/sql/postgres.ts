@@ -84,30 +84,12 @@ export function postgres(connectionString: string, report: Report): Database {
           .then((results) => check?.((results as unknown as QueryResult[]).at(-1)?.rows ?? []));
         // Turns take two round trips: the first read goes out with BEGIN, and the writes with COMMIT.
         const isPipelined = Array.isArray(lock) && (client as { pipeline?: boolean }).pipeline === true;
-        let sent: Promise<unknown> = opened;
         if (isPipelined) opened.catch(ignore);
         else await opened;
-        const send = queryOn(client, storable);
-        /** The earliest failure is the cause of the later ones. */
-        const query = <Row>(...sql: Sql): Promise<Row[]> => {
-          const [earlier, rows] = [sent, send<Row>(...sql)];
-          rows.catch(ignore);
-          const inOrder = earlier.then(() => rows);
-          sent = inOrder;
-          return inOrder;
-        };
-        const result = await work({
-          query,
-          async together(statements) {
-            for (const statement of joined(statements)) {
-              const written = query(...statement);
-              if (isPipelined) written.catch(ignore);
-              else await written;
-            }
-          },
-        });
+        const session = sessionAfter(opened, queryOn(client, storable), isPipelined);
+        const result = await work(session);
         await opened;
-        await query("COMMIT");
+        await session.query("COMMIT");
         return result;
       });
     });
@@ -127,6 +109,28 @@ export function postgres(connectionString: string, report: Report): Database {
     // Its own vacuum reuses the space, and its log is out of our reach.
     scrub: async () => {},
     close: () => lanes.turns(() => lanes.others(() => pool.end())),
+  };
+}
+
+/** Each query fails with the first failure before it, so a COMMIT succeeds only if all that it commits did. */
+function sessionAfter(opened: Promise<unknown>, send: Query, isPipelined: boolean): Session {
+  let sent = opened;
+  function query<Row>(...sql: Sql): Promise<Row[]> {
+    const rows = send<Row>(...sql);
+    rows.catch(ignore);
+    const inOrder = sent.then(() => rows);
+    sent = inOrder;
+    return inOrder;
+  }
+  return {
+    query,
+    async together(statements) {
+      for (const statement of joined(statements)) {
+        const written = query(...statement);
+        if (isPipelined) written.catch(ignore);
+        else await written;
+      }
+    },
   };
 }
 
