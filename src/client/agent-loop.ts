@@ -9,13 +9,7 @@ import type {
   TurnReply,
 } from "../loop.js";
 import { feedbackSignature } from "../protocol/feedback-signature.js";
-import {
-  callerHandlerOf,
-  declareOwnDeadline,
-  isHandedOver,
-  offerMask,
-  turnsInPreparation,
-} from "../protocol/loop-extensions.js";
+import { callerOf, declareClient, turnsInPreparation } from "../protocol/loop-extensions.js";
 import type { Change, ListedMemory, MemoryEdit, MemoryFilter } from "../protocol/memories.js";
 import { type Mask, toAnnotation, toFeedbackRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import { type DeliveryTotals, type FlushOptions, flushTimeout } from "../protocol/tally.js";
@@ -63,8 +57,7 @@ export class AgentLoop implements Loop {
     this.#delivery = new Delivery(this.#transport, pacer, settings, this.#reporter());
     this.#annotationPacer = new Pacer(settings.requestsPerMinute / 4);
     this.#ownServer = new OwnServer(this.#transport, settings, this.#mask);
-    declareOwnDeadline(this);
-    if (this.#mask) offerMask(this, this.#mask);
+    declareClient(this, { mask: this.#mask });
   }
 
   /** Resolves to `[]` on failure. Rejects only on the caller's abort, or with `throwOnError`. */
@@ -91,7 +84,7 @@ export class AgentLoop implements Loop {
   logTurn(question: string, agentResponse: string, options?: LogTurnOptions): Promise<TurnReply> {
     const send = (): Promise<TurnReply> => this.#send(question, agentResponse, options);
     // A mask may read its caller's async context, and a spool is there to save the turn at once.
-    if (isHandedOver(options) && !this.#closed && !this.#mask && !this.#settings.spool)
+    if (callerOf(options)?.isHandedOver && !this.#closed && !this.#mask && !this.#settings.spool)
       return new Promise((resolve) => this.#delivery.defer(() => resolve(send())));
     this.#delivery.sendDeferred();
     return send();
@@ -239,7 +232,7 @@ export class AgentLoop implements Loop {
   }
 
   #reporter(callOptions?: object): Report {
-    return createReporter(this, this.#settings.onError, callerHandlerOf(callOptions));
+    return createReporter(this, this.#settings.onError, callerOf(callOptions)?.onError);
   }
 
   #assertOpen(): void {

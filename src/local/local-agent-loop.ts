@@ -8,7 +8,7 @@ import type {
   SearchOptions,
   TurnReply,
 } from "../loop.js";
-import { callerHandlerOf, turnsInPreparation } from "../protocol/loop-extensions.js";
+import { callerOf, turnsInPreparation } from "../protocol/loop-extensions.js";
 import { toFeedbackRequest, toSearchRequest, toTurn } from "../protocol/requests.js";
 import type { AgentLoopError } from "../support/agent-loop-error.js";
 import { createReporter, type Report } from "../support/reporter.js";
@@ -228,7 +228,7 @@ export class LocalAgentLoop implements Loop {
   }
 
   #reporter(callOptions: object | undefined): Report {
-    return createReporter(this, this.#engine.options.onError, callerHandlerOf(callOptions));
+    return createReporter(this, this.#engine.options.onError, callerOf(callOptions)?.onError);
   }
 
   #open(): Engine {

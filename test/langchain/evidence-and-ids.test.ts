@@ -8,7 +8,7 @@ import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { ask, CALL_MODES, headline, perCall, prompt } from "../support/chains.js";
 import { holdDeadlines } from "../support/deadlines.js";
-import { range, recordingLoop } from "../support/helpers.js";
+import { collectErrors, range, recordingLoop } from "../support/helpers.js";
 import { startProvider } from "../support/provider.js";
 import { startClient } from "../support/service.js";
 import { afterTool, Scripted, Shelf } from "./scripted.js";
@@ -84,6 +84,19 @@ describe("evidence", () => {
       await loop.flush();
       expect(service.turns[0].metadata.documents).toHaveLength(10);
       expect(JSON.stringify(service.turns)).not.toMatch(/ana@|hush/);
+    });
+
+    test("is left out when the mask fails on it, and the turn is not", async () => {
+      const { errors, onError } = collectErrors();
+      const { service, loop } = await startClient({
+        mask: (text) => (text === "Shipped." ? JSON.parse("{") : text),
+      });
+      await run(loop, [lookup(() => "Shipped.")], { onError, detectSignals: async () => ({}) });
+      await loop.flush();
+      expect([service.turns.map(({ metadata }) => metadata.tool_calls), errors]).toMatchObject([
+        [undefined],
+        [{ code: "hook_failed" }],
+      ]);
     });
 
     test.each([0, 50_000, 63_000])(

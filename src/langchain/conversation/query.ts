@@ -1,5 +1,5 @@
 // What to search for, given the question and the conversation before it.
-import { maskOf } from "../../protocol/loop-extensions.js";
+import { clientOf } from "../../protocol/loop-extensions.js";
 import type { Report } from "../../support/reporter.js";
 import { textOf } from "../read/messages.js";
 import type { EarlierTurn } from "./earlier-turns.js";
@@ -24,7 +24,7 @@ export function followsOf(
   try {
     const exchanged = earlier.map((turn) => ({ question: turn.question, answer: textOf(turn.reply) }));
     const questions = leanedOn(question, exchanged);
-    return questions.length > 0 ? questions.map((one) => toContext(one, maskOf(loop))) : undefined;
+    return questions.length > 0 ? questions.map((one) => toContext(one, clientOf(loop)?.mask)) : undefined;
   } catch (error) {
     report("hook_failed", "An earlier question could not be masked, so it was not used.", error);
     return undefined;

@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import type { Memory, SearchOptions } from "../../loop.js";
 import { DEFAULT_SEARCH_LIMIT } from "../../protocol/limits.js";
-import { hasOwnDeadline, withCallerHandler } from "../../protocol/loop-extensions.js";
+import { clientOf, withCaller } from "../../protocol/loop-extensions.js";
 import { readMemories } from "../../protocol/read-memories.js";
 import { countSchema, idSchema, tagsSchema } from "../../protocol/schemas.js";
 import { lazy } from "../../support/lazy.js";
@@ -71,11 +71,8 @@ export async function findMemories(settings: SearchingOptions, search: Search): 
   if (signal) request.signal = signal;
   if (options.watch) options.watch.searched = true;
   try {
-    const pending = Promise.resolve(loop.search(query, withCallerHandler(request, onError)));
-    const found = await unlessAborted(
-      signal,
-      hasOwnDeadline(loop) ? pending : within(SEARCH_DEADLINE_MS, pending),
-    );
+    const pending = Promise.resolve(loop.search(query, withCaller(request, { onError })));
+    const found = await unlessAborted(signal, clientOf(loop) ? pending : within(SEARCH_DEADLINE_MS, pending));
     if (found === timedOut) throw new Error(`The loop did not answer within ${SEARCH_DEADLINE_MS} ms.`);
     if (!Array.isArray(found)) throw new TypeError("The loop's `search` must resolve to a list.");
     const fitting = readMemories(found, report)

@@ -1,10 +1,8 @@
 import type { Memory, Signals, Turn } from "../../loop.js";
-import { maskOf } from "../../protocol/loop-extensions.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import { toJsonRecord } from "../../protocol/to-json-record.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Exchange } from "../call/reply.js";
-import { describeEvidence } from "./describe-evidence.js";
 import type { LoggingSettings } from "./logging-options.js";
 
 export const idsOf = (memories: Memory[]): string[] => memories.map(({ id }) => id).filter((id) => id !== "");
@@ -14,7 +12,7 @@ export function buildTurn(
   exchange: Exchange,
   detected: Signals | undefined,
 ): Turn {
-  const { options, details, evidence } = exchange;
+  const { options, details } = exchange;
   const callerMetadata = options.metadata ?? (settings.metadata && toJsonRecord(settings.metadata));
   const standingSignals = options.signals ? undefined : settings.signals;
   const metadata = {
@@ -33,9 +31,6 @@ export function buildTurn(
       signals: { ...exchange.signals, ...standingSignals, ...detected, ...options.signals },
       tags: (options.tags ?? settings.tags)?.slice(),
     }),
-    metadata:
-      settings.evidence && evidence
-        ? { ...describeEvidence(evidence, metadata, maskOf(settings.loop)), ...metadata }
-        : metadata,
+    metadata,
   };
 }

@@ -15,6 +15,7 @@ export function describeEvidence(
   rest: Record<string, unknown>,
   mask: ((text: string) => string) | undefined,
 ): Record<string, unknown> {
+  if (documents.length === 0 && toolCalls.size === 0) return {};
   const cut = (value: unknown, limit: number): string => {
     const whole = value instanceof Error ? String(value) : toJsonText(value);
     // The mask comes first, as it may not know what has been cut.

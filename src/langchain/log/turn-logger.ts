@@ -1,11 +1,5 @@
 import type { Signals, Turn, TurnReply } from "../../loop.js";
-import {
-  handOver,
-  hasOwnDeadline,
-  laterReplyOf,
-  turnsInPreparation,
-  withCallerHandler,
-} from "../../protocol/loop-extensions.js";
+import { clientOf, laterReplyOf, turnsInPreparation, withCaller } from "../../protocol/loop-extensions.js";
 import { firedSignals } from "../../protocol/requests.js";
 import { signalsSchema } from "../../protocol/schemas.js";
 import { type DeliveryTotals, type FlushOptions, flushTimeout, Tally } from "../../protocol/tally.js";
@@ -15,6 +9,7 @@ import { unref } from "../../support/unref.js";
 import { timedOut, within } from "../../support/wait.js";
 import type { Exchange, Logger } from "../call/reply.js";
 import { buildTurn } from "./build-turn.js";
+import { describeEvidence } from "./describe-evidence.js";
 import type { LoggingSettings } from "./logging-options.js";
 
 const DETECTION_DEADLINE_MS = 5_000;
@@ -119,7 +114,21 @@ export class TurnLogger implements Logger {
       exchange.options.answer_id !== undefined ||
       firedSignals(turn.signals).length > 0 ||
       Math.random() < this.#settings.sampleRate;
-    return isKept ? this.#send(turn) : undefined;
+    return isKept ? this.#send(this.#withEvidence(turn, exchange)) : undefined;
+  }
+
+  #withEvidence(turn: Turn, { evidence }: Exchange): Turn {
+    if (!this.#settings.evidence || !evidence) return turn;
+    const { metadata = {} } = turn;
+    try {
+      return {
+        ...turn,
+        metadata: { ...describeEvidence(evidence, metadata, clientOf(this.loop)?.mask), ...metadata },
+      };
+    } catch (error) {
+      this.report("hook_failed", "A turn's evidence could not be read or masked, so it was left out.", error);
+      return turn;
+    }
   }
 
   async #send(turn: Turn): Promise<void> {
@@ -132,7 +141,7 @@ export class TurnLogger implements Logger {
       const given = await loop.logTurn(
         question,
         agent_response,
-        handOver(withCallerHandler(options, onError)),
+        withCaller(options, { onError, isHandedOver: true }),
       );
       if (isRefusal(loop, given))
         throw new Error("Its `logTurn` resolved to `{}`, which means not accepted.");
@@ -176,5 +185,5 @@ export class TurnLogger implements Logger {
 /** The vendor's client swallows a failure and gives `{}`. Ours reports and counts its own, or has only queued the turn. */
 function isRefusal(loop: object, reply: unknown): boolean {
   const isEmpty = isRecord(reply) && Object.keys(reply).length === 0;
-  return isEmpty && !hasOwnDeadline(loop) && !laterReplyOf(reply);
+  return isEmpty && !clientOf(loop) && !laterReplyOf(reply);
 }
