@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { interleave, range, round, startService, startWorker, timed } from "../support/harness.js";
-import { inputFor, post, variants } from "../support/variants.js";
+import { inputFor, post, retrieving, variants } from "../support/variants.js";
 
 export default async function latency() {
   const service = await startService();
@@ -23,19 +23,21 @@ async function bothHalves({ url, behave }, delayMs) {
         () => sleep(pauseMs),
       ),
     ours: calling(variants.ours({ url, injects: true }), pauseMs),
+    bareRetrieving: calling(retrieving(), pauseMs),
+    "ours with evidence, on the model": calling(retrieving({ url, handlerOn: "model" }), pauseMs),
+    "ours with evidence, on the chain": calling(retrieving({ url, handlerOn: "chain" }), pauseMs),
     port: calling(variants.port({ url, injects: true }), pauseMs),
     "port, awaiting the log": calling(variants.port({ url, injects: true, awaitsLog: true }), pauseMs),
   });
   await interleave(1_000, measures(0));
   await behave({ delayMs });
-  const { bare, search, ...chains } = await interleave(150, measures(5));
+  const { bare, bareRetrieving, search, ...chains } = await interleave(150, measures(5));
   console.log(`Injector and handler, service at ${delayMs} ms; one bare search takes ${round(search)} ms`);
   console.table(
-    Object.entries(chains).map(([variant, ms]) => ({
-      variant,
-      "added ms": round(ms - bare),
-      "× one search": round((ms - bare) / search),
-    })),
+    Object.entries(chains).map(([variant, ms]) => {
+      const added = ms - (variant.includes("evidence") ? bareRetrieving : bare);
+      return { variant, "added ms": round(added), "× one search": round(added / search) };
+    }),
   );
 }
 

@@ -2,6 +2,7 @@
 import { BaseCallbackHandler } from "@langchain/core/callbacks/base";
 import { awaitAllCallbacks } from "@langchain/core/callbacks/promises";
 import { ChatPromptTemplate } from "@langchain/core/prompts";
+import { BaseRetriever } from "@langchain/core/retrievers";
 import { RunnableLambda } from "@langchain/core/runnables";
 import { FakeListChatModel } from "@langchain/core/utils/testing";
 import { AgentLoop, AgentLoopCallbackHandler, MemoryInjector } from "../../dist/index.js";
@@ -43,6 +44,36 @@ function ours({ url, injects, spool, requestsPerMinute }) {
   return {
     chain: head.pipe(observed(new AgentLoopCallbackHandler({ loop }))),
     flush: (timeoutMs = 300_000) => loop.flush({ timeoutMs }),
+  };
+}
+
+class Shelf extends BaseRetriever {
+  lc_namespace = ["bench"];
+
+  async _getRelevantDocuments() {
+    return [1, 2, 3, 4].map((page) => ({
+      pageContent: `Page ${page}. ${"Each plan has its own limit. ".repeat(35)}`,
+      metadata: { source: `plans-${page}.md` },
+    }));
+  }
+}
+
+/** A chain that retrieves four documents of 1,000 characters. Without `url`, it has no part of ours. */
+export function retrieving({ url, handlerOn } = {}) {
+  const shelf = new Shelf();
+  const retrieve = RunnableLambda.from(async (input, config) => ({
+    ...input,
+    documents: await shelf.invoke(input.question, config),
+  }));
+  if (!url) return { chain: retrieve.pipe(prompt).pipe(model) };
+  const loop = new AgentLoop({ apiKey: "ak_bench", baseUrl: url, onError() {} });
+  const handler = new AgentLoopCallbackHandler({ loop, evidence: true });
+  const head = new MemoryInjector({ loop }).pipe(retrieve).pipe(prompt);
+  return {
+    chain:
+      handlerOn === "model"
+        ? head.pipe(observed(handler))
+        : head.pipe(model).withConfig({ callbacks: [handler] }),
   };
 }
 
