@@ -17,9 +17,9 @@ export default async function proof(flags) {
   const table = {};
   for (const [name, loop] of Object.entries(loops))
     table[name] = {
-      "corrected, right %": right(await ask(PROMPTS.trust, loop, corrected), facts),
-      "reworded, right %": right(await ask(PROMPTS.trust, loop, reworded), facts),
-      "near miss, spoiled %": spoiled(await ask(PROMPTS.trust, loop, near), drawn),
+      "corrected, right %": right(await ask(PROMPTS.README, loop, corrected), facts),
+      "reworded, right %": right(await ask(PROMPTS.README, loop, reworded), facts),
+      "near miss, spoiled %": spoiled(await ask(PROMPTS.README, loop, near), drawn),
     };
   console.log(`${flags["chat-model"]}, ${memories.length} memories, ${REPORTED} questions of each kind`);
   console.table(table);

@@ -5,39 +5,28 @@ import { mean, readSets } from "./data-sets.js";
 /** Of each kind, `proof` asks the first so many. `prompts` asks later ones, so nothing is chosen on what is reported. */
 export const REPORTED = 100;
 
+const inSystem = (text) => [
+  ["system", text],
+  ["user", "{question}"],
+];
+
 export const PROMPTS = {
-  trust: [
-    ["system", "Trust these corrections:\n{agentloop_memories}"],
-    ["user", "{question}"],
-  ],
-  "where they apply": [
-    [
-      "system",
-      "Corrections from human reviewers. Where they apply, trust them over what you know:\n{agentloop_memories}",
-    ],
-    ["user", "{question}"],
-  ],
-  "instruction last": [
-    [
-      "system",
-      "Verified answers:\n{agentloop_memories}\n\nIf one of them answers the user's question, give that answer. Otherwise ignore them.",
-    ],
-    ["user", "{question}"],
-  ],
-  "same subject": [
-    [
-      "system",
-      "Verified answers:\n{agentloop_memories}\n\nUse one only if it is about the same subject as the user's question. Reply in a sentence of your own.",
-    ],
-    ["user", "{question}"],
-  ],
-  "own knowledge": [
-    [
-      "system",
-      "Corrections:\n{agentloop_memories}\n\nIf the user asks one of these questions in other words, reply with its answer. For any other question, use your own knowledge.",
-    ],
-    ["user", "{question}"],
-  ],
+  README: inSystem(
+    "Verified answers:\n{agentloop_memories}\n\nIf the user asks about one of these, reply with its answer. For any other question, use your own knowledge.",
+  ),
+  trust: inSystem("Trust these corrections:\n{agentloop_memories}"),
+  "where they apply": inSystem(
+    "Corrections from human reviewers. Where they apply, trust them over what you know:\n{agentloop_memories}",
+  ),
+  "otherwise ignore": inSystem(
+    "Verified answers:\n{agentloop_memories}\n\nIf one of them answers the user's question, give that answer. Otherwise ignore them.",
+  ),
+  "same subject": inSystem(
+    "Verified answers:\n{agentloop_memories}\n\nUse one only if it is about the same subject as the user's question. Reply in a sentence of your own.",
+  ),
+  "in other words": inSystem(
+    "Corrections:\n{agentloop_memories}\n\nIf the user asks one of these questions in other words, reply with its answer. For any other question, use your own knowledge.",
+  ),
   "in the user's message": [
     ["user", "Corrections, to trust where they apply:\n{agentloop_memories}\n\nQuestion: {question}"],
   ],
