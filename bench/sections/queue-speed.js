@@ -1,4 +1,5 @@
 // How long a page of the queue takes with 10,000 pending turns, and a search beside it.
+import { setTimeout as sleep } from "node:timers/promises";
 import { slowestDuring } from "../server/running.js";
 import { readSets } from "../support/data-sets.js";
 import { median, range, round, timed } from "../support/harness.js";
@@ -7,6 +8,7 @@ import { idsOf, likenesses, serveQueue } from "../support/served-queue.js";
 
 const TURNS = 10_000;
 const DECISIONS = 20;
+const POLL_MS = 500;
 
 export default async function queueSpeed({ data, embeddings }) {
   // Real questions come first, since they form groups, which made-up ones hardly do.
@@ -42,7 +44,10 @@ async function work({ groups, open }, ms) {
     page = await groups("");
   };
   ms.first = await timed(load);
-  while (!page.isSettled) ms.pages.push(await timed(load));
+  while (!page.isSettled) {
+    await sleep(POLL_MS);
+    ms.pages.push(await timed(load));
+  }
   ms.settled = performance.now() - start;
   for (const number of range(DECISIONS)) {
     const turn_ids = idsOf(await open(page.groups[0]));

@@ -15,8 +15,8 @@ const MAX_TEXTS_TRACED = 200;
 
 interface Finding {
   memory?: MemoryRecord;
-  /** It holds while these of the turn's stay the same. */
-  updated_at: number;
+  /** It holds while these are the turn's. One that does not is still shown until it is made again. */
+  updated_at?: number;
   vector?: Float32Array;
 }
 
@@ -30,7 +30,6 @@ export class Coverage {
   readonly #vectors: Vectors;
   readonly #seen = new WeakSet<MemoryRecord>();
   readonly #findings = new WeakMap<Entry, Finding>();
-  readonly #outdated = new WeakSet<Entry>();
   #memories: ReadonlyMap<string, MemoryRecord> = new Map();
   #version = "";
   /** No turn that was logged after this can have a newer memory. */
@@ -57,12 +56,12 @@ export class Coverage {
 
     const { pending, table } = this.#window;
     const found = new Map<MemoryRecord, Array<[Entry, Compared]>>();
-    await eachInSlices(pending.values(), (entry) => {
-      if (table !== this.#window.table) return;
-      const asked = { ...table.profileAt(entry.slot), text: entry.text };
+    const stale = [...pending.values()].filter((entry) => {
       const known = this.#findings.get(entry);
-      const holds = known?.updated_at === entry.updated_at && known.vector === asked.vector;
-      if (!this.#outdated.delete(entry) && holds) return;
+      return known?.updated_at !== entry.updated_at || known.vector !== table.profileAt(entry.slot).vector;
+    });
+    await eachInSlices(stale, (entry) => {
+      const asked = { ...table.profileAt(entry.slot), text: entry.text };
       const memory = entry.updated_at > this.#latestChange ? undefined : this.#firstFound(entry, asked);
       if (memory) found.set(memory, [...(found.get(memory) ?? []), [entry, asked]]);
       else this.#note(entry, asked);
@@ -116,11 +115,11 @@ export class Coverage {
     });
     const traced = texts.length > MAX_TEXTS_TRACED ? [] : texts.map(textToCompare);
     await this.#vectors.make(traced);
-    const rows: Uint8ClampedArray[] = [];
-    await eachInSlices(traced, (text) => rows.push(this.#window.table.compare(this.#window.profileOf(text))));
+    const rows = await this.#window.rowsOf(traced);
     for (const entry of this.#window.pending.values()) {
       const isNear = rows.some((row) => (row[entry.slot] ?? FULL) + 1 >= MIN_LIKENESS * FULL);
-      if (isNear || traced.length === 0 || this.#findings.get(entry)?.memory) this.#outdated.add(entry);
+      const finding = this.#findings.get(entry);
+      if (finding && (isNear || traced.length === 0 || finding.memory)) finding.updated_at = undefined;
     }
   }
 }

@@ -7,66 +7,61 @@ const MIN_LIKENESS = 0.575;
 /** More than a reviewer would read before a verdict. */
 export const MAX_GROUP = 50;
 
-export interface Member {
-  slot: number;
-  /** Only turns of one kind are grouped. */
-  kind: string;
-  /** The same list for all of its members. */
-  group: Member[];
-}
+/** The slots of its turns. It is replaced, never changed. */
+export type Group = readonly number[];
 
-/** Takes each of `moved` out of its group, and joins them with each other and the rest. `all` is by slot. */
-export function regroup(moved: Member[], all: Member[], table: LikenessTable): Promise<void> {
-  for (const member of moved) {
-    member.group.splice(member.group.indexOf(member), 1);
-    member.group = [member];
-  }
-  const sums = new Uint16Array(table.size);
-  const steps = joinInSteps(
-    moved.map(({ group }) => group),
-    (group) => nearestTo(group, all, sumRows(group, table, sums)),
-  );
-  return eachInSlices(steps, () => {});
-}
+/**
+ * Each slot's group, after the `moved` have left theirs and joined each other or the rest. `before` stays as it is,
+ * for those who read it meanwhile. Only turns of one kind are grouped.
+ */
+export async function regroup(
+  before: Group[],
+  moved: number[],
+  table: LikenessTable,
+  kindOf: (slot: number) => unknown,
+): Promise<Group[]> {
+  const groups = [...before];
+  const form = (group: Group): Group => {
+    for (const slot of group) groups[slot] = group;
+    return group;
+  };
+  const unsettled = moved.map((slot) => {
+    form(groups[slot]?.filter((other) => other !== slot) ?? []);
+    return form([slot]);
+  });
+  const sums = new Uint16Array(groups.length);
 
-/** Follows each group to its nearest until the path turns back, which marks a pair to join. */
-function* joinInSteps(
-  unsettled: Member[][],
-  findNearest: (group: Member[]) => Member[] | undefined,
-): Generator<void> {
-  let path: Member[][] = [];
-  for (let group = unsettled.pop(); group; group = path.pop() ?? unsettled.pop()) {
-    const nearest = group.length > 0 ? findNearest(group) : undefined;
-    if (nearest && path.includes(nearest)) {
-      for (const member of nearest.splice(0)) group.push(Object.assign(member, { group }));
-      path = path.filter((earlier) => earlier !== nearest);
-      unsettled.push(group);
-    } else if (nearest) {
-      path.push(group, nearest);
+  function nearestTo(group: Group): Group | undefined {
+    sums.fill(0);
+    for (const slot of group) addTo(sums, table.row(slot));
+    const kind = kindOf(group[0] as number);
+    let nearest: Group | undefined;
+    let best = MIN_LIKENESS * FULL * group.length;
+    for (let slot = 0; slot < sums.length; slot++) {
+      // A group's mean can beat the best only if one of its members does.
+      if ((sums[slot] as number) <= best) continue;
+      const other = groups[slot] as Group;
+      if (other === group || group.length + other.length > MAX_GROUP || kindOf(slot) !== kind) continue;
+      const mean = other.reduce((sum, member) => sum + (sums[member] as number), 0) / other.length;
+      if (mean > best) [nearest, best] = [other, mean];
     }
-    yield;
+    return nearest;
   }
+
+  /** Follows each group to its nearest until the path turns back, which marks a pair to join. */
+  function* join(): Generator<void> {
+    const path: Group[] = [];
+    for (let group = unsettled.pop(); group; group = path.pop() ?? unsettled.pop()) {
+      const nearest = groups[group[0] as number] === group ? nearestTo(group) : undefined;
+      if (nearest && path.includes(nearest)) unsettled.push(form([...group, ...nearest]));
+      else if (nearest) path.push(group, nearest);
+      yield;
+    }
+  }
+  await eachInSlices(join(), () => {});
+  return groups;
 }
 
-function sumRows(group: Member[], table: LikenessTable, sums: Uint16Array): Uint16Array {
-  sums.fill(0);
-  for (const member of group) {
-    const row = table.row(member.slot);
-    for (let slot = 0; slot < row.length; slot++) (sums[slot] as number) += row[slot] as number;
-  }
-  return sums;
-}
-
-function nearestTo(group: Member[], all: Member[], sums: Uint16Array): Member[] | undefined {
-  let nearest: Member[] | undefined;
-  let best = MIN_LIKENESS * FULL * group.length;
-  for (let slot = 0; slot < sums.length; slot++) {
-    // A group's mean can beat the best only if one of its members does.
-    if ((sums[slot] as number) <= best) continue;
-    const { group: other, kind } = all[slot] as Member;
-    if (other === group || kind !== group[0]?.kind || group.length + other.length > MAX_GROUP) continue;
-    const mean = other.reduce((sum, member) => sum + (sums[member.slot] as number), 0) / other.length;
-    if (mean > best) [nearest, best] = [other, mean];
-  }
-  return nearest;
+function addTo(sums: Uint16Array, row: Uint8ClampedArray): void {
+  for (let slot = 0; slot < sums.length; slot++) (sums[slot] as number) += row[slot] as number;
 }

@@ -25,17 +25,19 @@ export async function rankOffers(
   const { pending, table } = window;
   const rowsOf = (ids: string[]): Uint8ClampedArray[] =>
     ids.flatMap((id) => pending.get(id) ?? []).map(({ slot }) => table.row(slot));
-  const [fitting, unfitting] = [rowsOf(ticked), rowsOf(passed)];
-  await eachInSlices(texts, (text) => fitting.push(table.compare(window.profileOf(text))));
+  const [fitting, unfitting] = [[...rowsOf(ticked), ...(await window.rowsOf(texts))], rowsOf(passed)];
 
   const seen = new Set([...ticked, ...passed]);
   const scored: Array<{ entry: Entry; score: number }> = [];
   await eachInSlices(pending.values(), (entry) => {
-    const fits = fitting.map((row) => (row[entry.slot] as number) / FULL);
-    const closest = Math.max(...fits);
-    const subject = fits.reduce((sum, fit) => sum + fit, 0) / fits.length;
-    const doubt = Math.max(0, ...unfitting.map((row) => (row[entry.slot] as number) / FULL - closest));
-    const score = SUBJECT_SHARE * subject + (1 - SUBJECT_SHARE) * closest - PASSED_WEIGHT * doubt;
+    let [closest, sum, doubt] = [0, 0, 0];
+    for (const row of fitting) {
+      closest = Math.max(closest, row[entry.slot] as number);
+      sum += row[entry.slot] as number;
+    }
+    for (const row of unfitting) doubt = Math.max(doubt, (row[entry.slot] as number) - closest);
+    const fit = (SUBJECT_SHARE * sum) / fitting.length + (1 - SUBJECT_SHARE) * closest;
+    const score = (fit - PASSED_WEIGHT * doubt) / FULL;
     if (score >= MIN_SCORE && !seen.has(entry.id)) scored.push({ entry, score });
   });
   return scored.sort((first, second) => second.score - first.score).map(({ entry }) => entry);

@@ -14,19 +14,28 @@ export interface RankedGroup extends TurnRank {
 }
 
 /** `ranks` are in order. A turn that is not in the window stands alone. */
-export function rankGroups(ranks: TurnRank[], { pending }: QueueWindow): RankedGroup[] {
-  const groups = new Map<object, RankedGroup>();
+export function rankGroups(ranks: TurnRank[], window: QueueWindow): RankedGroup[] {
+  const groups = new Map<object, RankedGroup & { taughtAt: number }>();
   for (const rank of ranks) {
-    const entry = pending.get(rank.id);
-    const key = entry?.group ?? rank;
-    const group = groups.get(key);
+    const slots = window.groupOf(rank.id);
+    const group = groups.get(slots ?? rank);
     if (!group) {
-      groups.set(key, { ...rank, turns: [rank], isDespiteMemory: rank.strength >= DESPITE_MEMORY });
+      const { id, strength, repeats, updated_at } = rank;
+      const [isDespiteMemory, taughtAt] = [strength >= DESPITE_MEMORY, slots ? window.lastTaught(slots) : 0];
+      groups.set(slots ?? rank, {
+        id,
+        strength,
+        repeats,
+        updated_at,
+        turns: [rank],
+        isDespiteMemory,
+        taughtAt,
+      });
       continue;
     }
     group.turns.push(rank);
     // What a correction left behind adds no weight, or its group would stay above subjects that have none yet.
-    if (entry?.group.some(({ id, taughtAt = 0 }) => taughtAt > rank.updated_at && !pending.has(id))) continue;
+    if (rank.updated_at < group.taughtAt) continue;
     group.strength += rank.strength;
     group.repeats += rank.repeats;
   }

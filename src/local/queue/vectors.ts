@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { chunksOf } from "../../support/slices.js";
+import { breathe, chunksOf } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
 import { describeFailure } from "../search/meaning/failures.js";
 
@@ -34,6 +34,7 @@ export class Vectors {
       // Searches need theirs first, and a turn's vector finds no memory that has none.
       if (texts.length > 0) await this.#engine.memoriesEmbedded();
       for (const chunk of chunksOf(missing, TEXTS_PER_CALL)) {
+        await breathe();
         const vectors = (await this.#engine.vectorsOf(chunk)) ?? [];
         for (const [place, text] of chunk.entries()) this.#made.set(text, { vector: vectors[place] });
       }

@@ -3,7 +3,7 @@ import { breathe, chunksOf, eachInSlices } from "../../support/slices.js";
 import type { Lookup } from "../review/lookup.js";
 import { termsOf } from "../search/likeness.js";
 import type { TurnRank } from "../store/turn-tables.js";
-import { type Member, regroup } from "./grouping.js";
+import { type Group, regroup } from "./grouping.js";
 import { LikenessTable, type Profile } from "./likeness.js";
 import { type Question, questionOf } from "./question.js";
 import type { Vectors } from "./vectors.js";
@@ -13,8 +13,8 @@ export const WINDOW_SIZE = 3_000;
 const TURNS_PER_READ = 50;
 
 /** What is kept of a turn between requests. */
-export interface Entry extends Member, Question {
-  group: Entry[];
+export interface Entry extends Question {
+  slot: number;
   /** When a memory was last taught with it. */
   taughtAt?: number;
 }
@@ -32,6 +32,7 @@ export class QueueWindow {
   /** A resolved turn keeps its place here and in its group, so that an undo brings the group back as it was. */
   #placed = new Map<string, Entry>();
   #bySlot: Entry[] = [];
+  #groups: Group[] = [];
 
   constructor(lookup: Lookup, vectors: Vectors) {
     this.#lookup = lookup;
@@ -58,7 +59,7 @@ export class QueueWindow {
         ]);
         added = ids.flatMap((id) => latest.get(id) ?? []);
         this.table = new LikenessTable(2 * ids.length);
-        [this.pending, this.#placed, this.#bySlot] = [new Map(), new Map(), []];
+        [this.pending, this.#placed, this.#bySlot, this.#groups] = [new Map(), new Map(), [], []];
       }
       await this.#place(added);
       const entries = ids.flatMap((id) => this.#placed.get(id) ?? []);
@@ -67,20 +68,34 @@ export class QueueWindow {
     });
   }
 
-  /** Places by meaning the turns that have no vector yet. Only its last step keeps readers waiting. */
+  /** Places by meaning the turns that have no vector yet. Readers keep the groups by words until it is done. */
   async addMeaning(): Promise<void> {
     const { table } = this;
     const waiting = [...this.pending.values()].filter(({ slot }) => !table.profileAt(slot).vector);
     await this.#vectors.make(waiting.map(({ text }) => text));
-    table.measureShared(waiting.flatMap(({ text }) => this.#vectors.get(text) ?? []));
-    const moved: Entry[] = [];
-    await eachInSlices(waiting, (entry) => {
-      const vector = this.#vectors.get(entry.text);
-      if (!vector || table !== this.table) return;
-      table.setVector(entry.slot, vector);
-      moved.push(entry);
+    const moved = waiting.filter(({ text }) => this.#vectors.get(text));
+    if (moved.length === 0) return;
+    const vectors = moved.map(({ text }) => this.#vectors.get(text) as Float32Array);
+    table.measureShared(vectors);
+    await eachInSlices(moved.entries(), ([place, { slot }]) =>
+      table.setVector(slot, vectors[place] as Float32Array),
+    );
+    if (table !== this.table) return;
+    const groups = await this.#regroup(this.#groups, moved);
+    // More turns may have been placed meanwhile.
+    await this.read(async () => {
+      if (table === this.table) this.#groups = await this.#regroup(groups, this.#bySlot.slice(groups.length));
     });
-    await this.read(() => (table === this.table ? regroup(moved, this.#bySlot, table) : undefined));
+  }
+
+  groupOf(id: string): Group | undefined {
+    return this.#groups[this.pending.get(id)?.slot ?? -1];
+  }
+
+  /** When a memory was last taught with a turn of this group, in a step that still stands. */
+  lastTaught(group: Group): number {
+    const members = group.map((slot) => this.#bySlot[slot] as Entry);
+    return Math.max(...members.map(({ id, taughtAt = 0 }) => (this.pending.has(id) ? 0 : taughtAt)));
   }
 
   /** A resolved turn too. */
@@ -91,6 +106,19 @@ export class QueueWindow {
   /** With its vector, if that has been made. */
   profileOf(text: string): Profile & { text: string } {
     return { text, terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
+  }
+
+  /** Each text's likeness to each slot. A memory's questions were mostly turns, whose rows are at hand. */
+  async rowsOf(texts: string[]): Promise<Uint8ClampedArray[]> {
+    const { table } = this;
+    const slots = new Map(this.#bySlot.map(({ text, slot }) => [text, slot]));
+    const rows: Uint8ClampedArray[] = [];
+    await eachInSlices(texts, (text) => {
+      const slot = slots.get(text);
+      const isAtHand = slot !== undefined && (table.profileAt(slot).vector || !this.#vectors.get(text));
+      rows.push(isAtHand ? table.row(slot) : table.compare(this.profileOf(text)));
+    });
+    return rows;
   }
 
   async #read(ids: string[]): Promise<Question[]> {
@@ -113,13 +141,22 @@ export class QueueWindow {
   async #place(questions: Question[]): Promise<void> {
     const counted: Array<[Question, Profile["terms"]]> = [];
     await eachInSlices(questions, (asked) => counted.push([asked, this.table.count(asked.text)]));
-    const start = this.#bySlot.length;
     await eachInSlices(counted, ([asked, terms]) => {
-      const entry: Entry = { ...asked, slot: this.table.add(this.table.weigh(terms)), group: [] };
+      const entry: Entry = { ...asked, slot: this.table.add(this.table.weigh(terms)) };
       this.#placed.set(entry.id, entry);
       this.#bySlot.push(entry);
     });
-    await regroup(this.#bySlot.slice(start), this.#bySlot, this.table);
+    this.#groups = await this.#regroup(this.#groups, this.#bySlot.slice(this.#groups.length));
+  }
+
+  #regroup(groups: Group[], moved: Entry[]): Promise<Group[]> {
+    const entries = this.#bySlot;
+    return regroup(
+      groups,
+      moved.map(({ slot }) => slot),
+      this.table,
+      (slot) => entries[slot]?.kind,
+    );
   }
 }
 
