@@ -1,6 +1,6 @@
 // The model's thread. It embeds one text at a time: an 8-bit model scales its numbers by the whole batch, so a
 // batch would change each vector in it, and a question would have to wait for it.
-import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../../support/agent-loop-error.js";
 import { EXITING, IDLE, IN_RUNTIME, type Job, type Reply, type Setup, type TextKind } from "./messages.js";
 import { type Embed, loadModel } from "./sentence-model.js";
@@ -9,8 +9,10 @@ const { setup, state } = workerData as { setup: Setup; state: Int32Array };
 const port = parentPort as MessagePort;
 const send = (reply: Reply): void => port.postMessage(reply);
 
-const waiting: Record<TextKind, Array<Job & { vectors: Float32Array[] }>> = { query: [], document: [] };
-const enqueue = (job: Job): number => waiting[job.kind].push({ ...job, vectors: [] });
+type Unfinished = Job & { vectors: Float32Array[] };
+
+const waiting: Record<TextKind, Unfinished[]> = { query: [], document: [] };
+let isWorking = false;
 
 /** Starts nothing once the process is exiting, and tells an exit that waits when the work is done. */
 async function inRuntime<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -25,13 +27,12 @@ async function inRuntime<Result>(work: () => Promise<Result>): Promise<Result> {
   }
 }
 
-function nextJob(): (typeof waiting)[TextKind][number] | undefined {
-  for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) enqueue(next.message);
-  return waiting.query.shift() ?? waiting.document.shift();
-}
+const nextJob = (): Unfinished | undefined => waiting.query.shift() ?? waiting.document.shift();
 
 /** Questions go first. Jobs of documents take turns, so that a short one is not held up by a long one. */
 async function workThrough(embed: Embed): Promise<void> {
+  if (isWorking) return;
+  isWorking = true;
   for (let job = nextJob(); job; job = nextJob()) {
     const { id, kind, texts, vectors } = job;
     try {
@@ -42,22 +43,21 @@ async function workThrough(embed: Embed): Promise<void> {
     } catch (error) {
       send({ id, failure: messageOf(error) });
     }
+    // Lets new jobs in.
+    await new Promise((next) => setImmediate(next));
   }
+  isWorking = false;
 }
 
-function serve(embed: Embed): void {
-  let isWorking = false;
-  port.on("message", async (job: Job) => {
-    enqueue(job);
-    if (isWorking) return;
-    isWorking = true;
-    await workThrough(embed);
-    isWorking = false;
-  });
-}
+const loading = inRuntime(() => loadModel(setup, (warning) => send({ warning })));
 
-inRuntime(() => loadModel(setup, (warning) => send({ warning }))).then(serve, (error) =>
-  // An uncaught exception ends the thread whatever the application has set for rejections.
+port.on("message", (job: Job) => {
+  waiting[job.kind].push({ ...job, vectors: [] });
+  loading.then(workThrough, () => {});
+});
+
+// An uncaught exception ends the thread, whatever the application has set for rejections.
+loading.catch((error) =>
   setImmediate(() => {
     throw new Error(messageOf(error));
   }),
