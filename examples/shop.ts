@@ -6,7 +6,10 @@ import type { Annotation } from "agentloop-langchain";
 import type { LocalAgentLoop } from "agentloop-langchain/local";
 
 export const prompt = ChatPromptTemplate.fromMessages([
-  ["system", "Answer in one sentence. Trust these corrections:\n{agentloop_memories}"],
+  [
+    "system",
+    "Verified answers:\n{agentloop_memories}\n\nIf the user asks about one of these, reply with its answer. For any other question, use your own knowledge.",
+  ],
   ["user", "{question}"],
 ]);
 

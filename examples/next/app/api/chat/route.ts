@@ -6,7 +6,10 @@ import { after } from "next/server";
 import { getLoop } from "../../../lib/loop";
 
 const prompt = ChatPromptTemplate.fromMessages([
-  ["system", "Answer briefly. These corrections may apply:\n{agentloop_memories}"],
+  [
+    "system",
+    "Verified answers:\n{agentloop_memories}\n\nIf the user asks about one of these, reply with its answer. For any other question, use your own knowledge.",
+  ],
   ["placeholder", "{messages}"],
 ]);
 
