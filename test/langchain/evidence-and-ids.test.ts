@@ -33,7 +33,9 @@ describe("evidence", () => {
       const callbacks = [new AgentLoopCallbackHandler({ loop, evidence: true })];
       const { model } = await startProvider("openai");
       const all = new Shelf([POLICY, { pageContent: "Filtered out.", metadata: {} }]);
-      const best = new Shelf(async (query, run) => (await all.invoke(query, run.getChild())).slice(0, 1));
+      const best = new Shelf(async (query, run) =>
+        (await all.invoke(query, { callbacks: run.getChild() })).slice(0, 1),
+      );
       const chain = new MemoryInjector({ loop })
         .pipe(fetching(best))
         .pipe(prompt)
@@ -141,6 +143,20 @@ describe("evidence", () => {
     expect(loop.turns.map(({ metadata }) => metadata.tool_calls.map(({ result }) => result))).toEqual([
       ["Order 1", "Order 2", "Order 3"],
       ["Order 4"],
+    ]);
+  });
+
+  test("of the middleware holds what a tool retrieved, when a handler watches too", async () => {
+    const options = { loop: recordingLoop(), evidence: true };
+    const search = lookup(async (_, config) => (await new Shelf([POLICY]).invoke(question, config)).length);
+    const agent = createAgent({
+      model: afterTool("Five days.", "lookup", { order: 7 }),
+      tools: [search],
+      middleware: [agentLoopMiddleware(options)],
+    });
+    await agent.invoke(ask(question), { callbacks: [new AgentLoopCallbackHandler(options)] });
+    expect(options.loop.turns).toMatchObject([
+      { metadata: { documents: DOCUMENTS, tool_calls: [{ result: "1" }] } },
     ]);
   });
 

@@ -2,7 +2,7 @@
 import { setMaxListeners } from "node:events";
 import { ChatPromptTemplate } from "@langchain/core/prompts";
 import { RunnableLambda, RunnablePassthrough, RunnableSequence } from "@langchain/core/runnables";
-import { MessagesAnnotation, StateGraph } from "@langchain/langgraph";
+import { MemorySaver, MessagesAnnotation, Send, StateGraph } from "@langchain/langgraph";
 import { AgentLoopCallbackHandler, injectMemories, MemoryInjector } from "agentloop-langchain";
 import { agentLoopMiddleware } from "agentloop-langchain/middleware";
 import fc from "fast-check";
@@ -197,3 +197,20 @@ test.each(["chain", "model"])(
     expect(errors[0].message).toContain("same `runId`");
   },
 );
+
+test("an agent with a thread of its own, asked several things at once in one run, keeps them apart", async () => {
+  const loop = recordingLoop((query) => [`Fact of ${query}`]);
+  const model = afterTool((prompt) => `${usersIn(prompt)}`);
+  const middleware = [agentLoopMiddleware({ loop })];
+  const agent = createAgent({ model, tools: [lookupTool()], middleware, checkpointer: true });
+  const askAll = (user) => agent.invoke(ask(user)).then(({ messages }) => ({ messages: messages.slice(-1) }));
+  await new StateGraph(MessagesAnnotation)
+    .addNode("work", ({ user }: any) => askAll(user))
+    .addConditionalEdges("__start__", () => ["<0>", "<1>"].map((user) => new Send("work", { user })))
+    .compile({ checkpointer: new MemorySaver() })
+    .invoke({ messages: [] }, { configurable: { thread_id: "t" } });
+  expect(loop.turns.map(({ question, answer }) => [question, answer]).sort()).toEqual([
+    ["<0>", "<0>"],
+    ["<1>", "<1>"],
+  ]);
+});

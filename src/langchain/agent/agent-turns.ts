@@ -2,7 +2,7 @@ import type { BaseMessage, SystemMessage } from "@langchain/core/messages";
 import { ensureConfig, type RunnableConfig } from "@langchain/core/runnables";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import { Call } from "../call/call.js";
-import { carriedCall, carriedIn, carry } from "../call/carried.js";
+import { carriedIn, carry } from "../call/carried.js";
 import { runsAround } from "../call/run-tree.js";
 import { type CallOptions, overlay, readCallOptions } from "../call-options.js";
 import { questionOfCall } from "../conversation/question.js";
@@ -14,8 +14,8 @@ import type { LoggingSettings } from "../log/logging-options.js";
 import { TurnLogger } from "../log/turn-logger.js";
 import { someText } from "../read/fields.js";
 import { roleOf } from "../read/messages.js";
-import { readReply, toJsonText } from "../read/read-reply.js";
 import { addFacts, type Placement } from "./add-facts.js";
+import { type State, sinceQuestion, toExchange } from "./agent-exchange.js";
 import { keepingDetails } from "./model-details.js";
 import { findOuterTurn, type OuterTurn } from "./outer-turn.js";
 import { type AgentTurn, endTurn, startTurn, turnsInRun } from "./running-turns.js";
@@ -29,12 +29,7 @@ interface Settings extends LoggingSettings, SearchSettings {
 interface Runtime {
   signal?: AbortSignal;
   writer?: unknown;
-  configurable?: { thread_id?: unknown };
-}
-
-interface State {
-  messages: BaseMessage[];
-  structuredResponse?: unknown;
+  configurable?: { thread_id?: unknown; checkpoint_ns?: unknown };
 }
 
 interface ModelRequest extends State {
@@ -52,6 +47,7 @@ interface Step {
   /** The ambient metadata itself, which LangGraph made for this step and gives to its model. */
   metadata: object;
   options: CallOptions;
+  graph: string;
   turn: AgentTurn | undefined;
 }
 
@@ -72,7 +68,7 @@ export class AgentTurns {
     const { messages } = request.state;
     const saved = currentNote(messages);
     if (!saved) return callModel(request);
-    const step = this.#readStep(request.runtime, saved);
+    const step = this.#readStep(request.runtime, messages, saved);
     const { config, metadata } = step;
     if (config.metadata?.lc_source === REWRITE_SOURCE) return callModel(request);
 
@@ -100,13 +96,14 @@ export class AgentTurns {
     }
   }
 
-  finish({ messages, structuredResponse }: State, runtime: Runtime): undefined {
+  finish(state: State, runtime: Runtime): undefined {
+    const { messages } = state;
     this.#logger.guard(() => {
       const { loop } = this.#settings;
       const saved = currentNote(messages);
       // LangChain calls this hook between two tries, too.
       if (saved?.rejected && roleOf(messages.at(-1)) === "tool") return;
-      const { config, turn, ...step } = this.#readStep(runtime, saved);
+      const { config, turn, ...step } = this.#readStep(runtime, messages, saved);
       const { options } = turn ?? step;
       const note = turn?.note ?? saved;
       if (turn) endTurn(config, turn);
@@ -115,32 +112,7 @@ export class AgentTurns {
       if (note?.model_calls === 0 || note?.nested) return;
 
       const [handled] = runsAround(config, loop);
-      const { evidence } = turn?.call ?? new Call();
-      if (this.#settings.evidence) {
-        // Only a handler sees the retrievers that tools call.
-        evidence.keep(handled?.call.evidence.documents ?? []);
-        evidence.addMessages(sinceQuestion(messages, note));
-      }
-      const { question, follows, structured, signals = {} } = note ?? {};
-      const { model, latency_ms, token_usage, tools, memory_ids } = note ?? {};
-      this.#logger.log({
-        // A step before the agent may have reworded it.
-        question: (handled?.call.isStep && handled.call.outer?.question) || question,
-        follows,
-        answer: structured ? toJsonText(structuredResponse) : answerIn(messages.at(-1)),
-        memories: turn?.memories ?? [],
-        options,
-        evidence,
-        signals,
-        details: {
-          model,
-          latency_ms,
-          token_usage,
-          tools,
-          memory_ids,
-          answer_id: runIdOf(config, handled?.call),
-        },
-      });
+      this.#logger.log(toExchange(state, { config, options, note, turn, handled: handled?.call }));
     });
   }
 
@@ -173,7 +145,7 @@ export class AgentTurns {
       loop,
       options,
       note: { ...note, follows: search.subject.follows },
-      graph: graphOf(namespaceOf(config)),
+      graph: step.graph,
       given: config.metadata?.agentloop,
     };
     startTurn(config, turn);
@@ -181,7 +153,11 @@ export class AgentTurns {
   }
 
   /** A hook's runtime carries no metadata, but the ambient config does. */
-  #readStep({ configurable, signal, writer }: Runtime, note: TurnNote | undefined): Step {
+  #readStep(
+    { configurable, signal, writer }: Runtime,
+    messages: BaseMessage[],
+    note: TurnNote | undefined,
+  ): Step {
     const ambient = ensureConfig();
     const metadata: Record<string, unknown> = { thread_id: configurable?.thread_id, ...ambient.metadata };
     const config = { ...ambient, configurable, signal, writer, metadata };
@@ -192,25 +168,15 @@ export class AgentTurns {
       );
     }
     const options = overlay(note?.call, readCallOptions(config, this.#logger.report));
+    const graph = graphOf(someText(configurable?.checkpoint_ns));
     // The turn stays the same when a tool or other middleware adds a user message.
-    const turn = turnsInRun(config, graphOf(namespaceOf(config))).find(
-      ({ loop, given }) => loop === this.#settings.loop && given === metadata.agentloop,
+    const isAsked = ({ note: { message_id } }: AgentTurn): boolean =>
+      message_id === note?.message_id || messages.some(({ id }) => id === message_id);
+    const turn = turnsInRun(config, graph).find(
+      (one) => one.loop === this.#settings.loop && one.given === metadata.agentloop && isAsked(one),
     );
-    return { config, metadata: ambient.metadata ?? {}, options, turn };
+    return { config, metadata: ambient.metadata ?? {}, options, graph, turn };
   }
-}
-
-/** LangGraph keeps the `runId` from its nodes. A handler sees it, and so does `injector.pipe`; its server sets `run_id`. */
-function runIdOf({ metadata }: RunnableConfig, handled: Call | undefined): string | undefined {
-  const calls = [...((handled ?? carriedCall(metadata))?.andOuter() ?? [])];
-  const own = calls.find(({ isStep, outer }) => !outer || (!isStep && outer.question === undefined));
-  return someText(metadata?.run_id) ?? own?.id;
-}
-
-/** All of them, once a summary has taken the question's place. */
-function sinceQuestion(messages: BaseMessage[], note: TurnNote | undefined): BaseMessage[] {
-  const question = messages.findLastIndex(({ id }) => id === note?.message_id);
-  return messages.slice(question + 1);
 }
 
 /** An inner agent keeps the outer call's options, and never searches for a question that must not be sent. */
@@ -218,9 +184,4 @@ function withinScope(outer: OuterTurn | undefined, own: CallOptions): CallOption
   if (!outer) return own;
   const options = overlay(outer.options, own);
   return outer.options.search === false ? { ...options, search: false } : options;
-}
-
-/** A `returnDirect` tool's result is an answer too. */
-function answerIn(message: BaseMessage | undefined): string {
-  return roleOf(message) === "user" ? "" : readReply(message).text;
 }

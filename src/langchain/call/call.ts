@@ -1,6 +1,7 @@
 import type { Memory } from "../../loop.js";
 import { NO_TEXT } from "../../protocol/no-text.js";
 import type { Asked } from "../read/messages.js";
+import { holdsWhole } from "../read/read-prompt.js";
 import { Evidence } from "./evidence.js";
 import type { Injection } from "./injections.js";
 import type { Reply } from "./reply.js";
@@ -62,6 +63,12 @@ export class Call {
     return this.heardAt === undefined || this.isShared ? undefined : this.asked?.text;
   }
 
+  /** Its answer goes to the outer call. Otherwise that one may be working through many questions. */
+  get isPart(): boolean {
+    const { outer } = this;
+    return outer?.state === "open" && (this.isStep || outer.isDeferred || outer.question !== undefined);
+  }
+
   /** This call, and then those that it is a part of. */
   *andOuter(): Generator<Call> {
     for (let call: Call | undefined = this; call; call = call.outer) yield call;
@@ -80,7 +87,7 @@ export class Call {
   prompt(texts: string[], question: string | undefined): void {
     for (const call of this.andOuter()) {
       call.firstPrompted ??= question;
-      if (call.heardAt === undefined && call.asked && texts.join("\n").includes(call.asked.text))
+      if (call.heardAt === undefined && call.asked && holdsWhole(texts.join("\n"), call.asked.text))
         call.heardAt = performance.now();
     }
   }

@@ -18,11 +18,12 @@ export function chainAnswer({ replies, ending, isCutShort }: ChainRun): Reply | 
   const informed = replies.findLast(({ isInformed }) => isInformed);
   const answers = replies.filter(({ isAnswer }) => isAnswer);
   if (!ending) return ifAnswer(informed ?? (isCutShort ? undefined : last));
-  if (replies.length === 1 || !last.isAnswer) return ifAnswer(informed ?? last);
+  if (replies.length === 1) return ifAnswer(last);
 
   const [whole, ...beside] = textsIn(ending.output);
   const exact = answers.findLast(({ exchange }) => whole !== undefined && isSame(whole, exchange.answer));
   if (exact) return exact;
+  if (!last.isAnswer) return ifAnswer(informed);
 
   // An answer may come with sources or a grade, so the output alone does not settle it.
   const shown = answers.filter(({ exchange: { answer } }) =>

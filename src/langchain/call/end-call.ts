@@ -38,12 +38,11 @@ export function endCall(call: Call, ending: Ending): void {
 }
 
 function logTurns(call: Call, ending: Ending): void {
-  const { outer, replies } = call;
+  const { outer, replies, isPart } = call;
   call.stopWaiting?.();
   call.state = "ended";
   call.replies = [];
-  const isPart = outer?.state === "open" && (call.isStep || outer.isDeferred || outer.question !== undefined);
-  if (isPart) outer.evidence.add(call.evidence);
+  if (isPart) outer?.evidence.add(call.evidence);
 
   for (const ofLoop of groupBy(replies, ({ logger }) => logger.loop)) {
     const questions = byQuestion(call, ofLoop);

@@ -17,8 +17,10 @@ export function toContext(question: string, mask?: (text: string) => string): st
 
 /** For masks that we cannot see, no piece of an address or a grouped number is left at a cut. */
 export function withoutSplitEnd(text: string): string {
-  const end = text.slice(-LONGEST_SECRET).replace(/[\d ()+.-]*[!-~]*$/, "");
-  return text.slice(0, -LONGEST_SECRET) + end;
+  const least = Math.max(0, text.length - LONGEST_SECRET);
+  let end = text.length;
+  for (const part of [/[!-~]/, /[\d ()+.-]/]) while (end > least && part.test(text.charAt(end - 1))) end -= 1;
+  return text.slice(0, end);
 }
 
 /** Whether `context` was made from one of the texts. */

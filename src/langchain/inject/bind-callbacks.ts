@@ -1,13 +1,12 @@
-// ChatOpenAI.withConfig returns no binding. It keeps the config in `defaultOptions`, which a streamed
-// chain never reads and any other callback overwrites, so the turn would be lost. A real binding
-// around such a model restores it. A step that holds no handler of ours there is left as it is,
-// unless we add a callback ourselves.
+// The bindings that `injector.pipe` puts around its steps, so that a handler on a model misses nothing.
 import {
   Runnable,
   RunnableBinding,
   type RunnableConfig,
   type RunnableSequence,
 } from "@langchain/core/runnables";
+import { carriedCall } from "../call/carried.js";
+import { EvidenceListener } from "../call/evidence-listener.js";
 import { handlersIn } from "../call/run-tree.js";
 
 /** Where core's sequences, maps, branches, bindings and fallbacks keep their parts. */
@@ -23,58 +22,77 @@ const PARTS = [
   "branches",
   "default",
 ];
+/** Steps in these namespaces call no retriever or tool, and are slower with a callback than without. */
+const NO_EVIDENCE = ["prompts", "output_parsers", "chat_models", "llms", "runnables"];
+
+type Step = Runnable &
+  Partial<Pick<RunnableConfig, "callbacks"> & Record<"defaultOptions" | "config", RunnableConfig>>;
 
 const bindings = new WeakSet<object>();
 
-interface Bound {
-  fields: ConstructorParameters<typeof RunnableSequence>[0];
-  wantsEvidence: boolean;
+export function withBoundCallbacks({
+  steps,
+  name,
+  omitSequenceTags,
+}: RunnableSequence): ConstructorParameters<typeof RunnableSequence>[0] {
+  const bound = rebind(steps, wantsEvidence(steps));
+  return {
+    first: bound[0] as Runnable,
+    middle: bound.slice(1, -1),
+    last: bound.at(-1) as Runnable,
+    name,
+    omitSequenceTags,
+  };
 }
 
-type Model = Runnable & { callbacks?: RunnableConfig["callbacks"]; defaultOptions?: RunnableConfig };
-
-export function withBoundCallbacks({ steps, name, omitSequenceTags }: RunnableSequence): Bound {
-  const wantsEvidence = hasEvidenceHandler(steps);
-  const bound = repair(steps, wantsEvidence);
-  const [first, middle, last] = [bound[0] as Runnable, bound.slice(1, -1), bound.at(-1) as Runnable];
-  return { fields: { first, middle, last, name, omitSequenceTags }, wantsEvidence };
-}
-
-function hasEvidenceHandler(value: unknown): boolean {
+function wantsEvidence(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;
-  const { callbacks, defaultOptions, config } = value as Model & { config?: RunnableConfig };
+  const { callbacks, defaultOptions, config } = value as Step;
   const handlers = [callbacks, defaultOptions?.callbacks, config?.callbacks].flatMap(handlersIn);
   return (
-    handlers.some(({ wantsEvidence }) => wantsEvidence) ||
-    partsOf(value).some(([, part]) => hasEvidenceHandler(part))
+    handlers.some((handler) => handler.wantsEvidence) ||
+    partsOf(value).some(([, part]) => wantsEvidence(part))
   );
 }
 
 function partsOf(value: object): Array<[string, unknown]> {
   if (!Runnable.isRunnable(value)) return Object.entries(value);
-  return isComposite(value) ? Object.entries(value).filter(([key]) => PARTS.includes(key)) : [];
+  const isComposite = value.lc_namespace?.includes("runnables");
+  return isComposite ? Object.entries(value).filter(([key]) => PARTS.includes(key)) : [];
 }
 
-const isComposite = ({ lc_namespace }: Runnable): boolean => lc_namespace?.includes("runnables");
-
 /** Returns the very same value when nothing in it needs a binding, and never changes it. */
-function repair<Value>(value: Value, bindsAll: boolean): Value {
+function rebind<Value>(value: Value, listens: boolean): Value {
   if (typeof value !== "object" || value === null || bindings.has(value)) return value;
-  if (Runnable.isRunnable(value) && !isComposite(value)) return bind(value, bindsAll) as Value;
+  const parts = partsOf(value);
+  if (Runnable.isRunnable(value) && parts.length === 0) return bind(value, listens) as Value;
 
-  const changes = partsOf(value).flatMap(([key, part]) => {
-    const repaired = repair(part, bindsAll);
-    return repaired === part ? [] : [[key, repaired]];
+  const changes = parts.flatMap(([key, part]) => {
+    const bound = rebind(part, listens);
+    return bound === part ? [] : [[key, bound]];
   });
   if (changes.length === 0) return value;
   const blank = Array.isArray(value) ? [] : Object.create(Object.getPrototypeOf(value));
   return Object.assign(blank, value, Object.fromEntries(changes));
 }
 
-function bind(model: Model, bindsAll: boolean): Runnable {
-  const { callbacks, metadata, tags } = model.defaultOptions ?? {};
-  if (!Array.isArray(callbacks) || (!bindsAll && handlersIn(callbacks).length === 0)) return model;
-  const binding = new RunnableBinding({ bound: model, config: { callbacks, metadata, tags }, kwargs: {} });
+function bind(step: Step, listens: boolean): Runnable {
+  // ChatOpenAI.withConfig returns no binding. It keeps the config in `defaultOptions`, which a streamed
+  // chain never reads and any other callback overwrites, so the turn would be lost.
+  const { callbacks, metadata, tags } = step.defaultOptions ?? {};
+  const hidesHandler = Array.isArray(callbacks) && handlersIn(callbacks).length > 0;
+  const mayRetrieve = "func" in step || !step.lc_namespace?.some((name) => NO_EVIDENCE.includes(name));
+  if (!hidesHandler && !(listens && mayRetrieve)) return step;
+  const binding = new RunnableBinding({
+    bound: step,
+    kwargs: {},
+    ...(hidesHandler ? { config: { callbacks, metadata, tags } } : { config: {}, configFactories: [listen] }),
+  });
   bindings.add(binding);
   return binding;
+}
+
+function listen({ metadata }: RunnableConfig): RunnableConfig {
+  const call = carriedCall(metadata);
+  return call ? { callbacks: [new EvidenceListener(call.evidence)] } : {};
 }

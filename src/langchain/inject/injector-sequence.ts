@@ -1,6 +1,5 @@
 import {
   ensureConfig,
-  mergeConfigs,
   type Runnable,
   type RunnableBatchOptions,
   type RunnableConfig,
@@ -11,7 +10,6 @@ import { concat } from "@langchain/core/utils/stream";
 import { Call } from "../call/call.js";
 import { carriedCall, carriedIn, carry, leaveToken } from "../call/carried.js";
 import { type Ending, endCall } from "../call/end-call.js";
-import { EvidenceListener } from "../call/evidence-listener.js";
 import { withBoundCallbacks } from "./bind-callbacks.js";
 
 interface Opened {
@@ -21,12 +19,8 @@ interface Opened {
 
 /** What `injector.pipe` returns: a plain sequence that hands each step its call, and sees that call end. */
 export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Output> {
-  /** A handler on one of its models wants evidence, and cannot see the other steps. */
-  wantsEvidence = false;
-
   static adopt<Input, Output>(sequence: Runnable<Input, Output>): Runnable<Input, Output> {
-    const { fields, wantsEvidence } = withBoundCallbacks(sequence as RunnableSequence);
-    return Object.assign(new InjectorSequence(fields), { wantsEvidence }) as Runnable;
+    return new InjectorSequence(withBoundCallbacks(sequence as RunnableSequence)) as Runnable;
   }
 
   /** Traces and `load` should see the class that they know. */
@@ -39,7 +33,7 @@ export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Out
   }
 
   override async invoke(input: Input, options?: RunnableConfig): Promise<Output> {
-    const { call, config } = open(ensureConfig(options), this.wantsEvidence);
+    const { call, config } = open(ensureConfig(options));
     let ending: Ending;
     try {
       const output = await super.invoke(input, config);
@@ -55,9 +49,7 @@ export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Out
     options?: Partial<RunnableConfig> | Array<Partial<RunnableConfig>>,
     batchOptions?: RunnableBatchOptions,
   ): Promise<Output[]> {
-    const opened = this._getOptionsList(options ?? {}, inputs.length).map((one) =>
-      open(one, this.wantsEvidence),
-    );
+    const opened = this._getOptionsList(options ?? {}, inputs.length).map(open);
     let outputs: Array<Output | Error> | undefined;
     try {
       outputs = await super.batch(
@@ -92,12 +84,12 @@ export class InjectorSequence<Input, Output> extends RunnableSequence<Input, Out
   }
 
   override _streamIterator(input: Input, options?: RunnableConfig): AsyncGenerator<Output> {
-    const { call, config } = open(ensureConfig(options), this.wantsEvidence);
+    const { call, config } = open(ensureConfig(options));
     return following(call, super._streamIterator(input, config));
   }
 }
 
-function open(given: RunnableConfig, wantsEvidence: boolean): Opened {
+function open(given: RunnableConfig): Opened {
   leaveToken(given.metadata);
   const call = new Call({
     outer: carriedCall(given.metadata),
@@ -107,10 +99,7 @@ function open(given: RunnableConfig, wantsEvidence: boolean): Opened {
   call.isStep = true;
   const metadata = { ...given.metadata };
   carry(metadata, { call, outer: carriedIn(given.metadata) });
-  const config = { ...given, metadata };
-  if (wantsEvidence)
-    config.callbacks = mergeConfigs(given, { callbacks: [new EvidenceListener(call.evidence)] }).callbacks;
-  return { call, config };
+  return { call, config: { ...given, metadata } };
 }
 
 /** Ends the call with its stream, also when that is left early. */

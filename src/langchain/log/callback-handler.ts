@@ -6,6 +6,7 @@ import { z } from "zod/v4";
 import type { DeliveryTotals, FlushOptions } from "../../protocol/tally.js";
 import { lazy } from "../../support/lazy.js";
 import { parseOptions } from "../../support/parse.js";
+import type { Evidence } from "../call/evidence.js";
 import { HANDLER, type HandlerLink, type Run, type RunStart } from "../call/run-tree.js";
 import { askedIn } from "../conversation/question.js";
 import { unclaimedOn } from "../inject/unclaimed.js";
@@ -138,17 +139,19 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     metadata?: Fields,
     name?: string,
   ): void {
-    this.#startRun({ kind: "tool", runId, parentRunId, tags, metadata }, ({ call }) =>
-      call.evidence.startTool(runId, name ?? String(tool.id.at(-1)), input),
+    this.#startRun({ kind: "tool", runId, parentRunId, tags, metadata }, (run) =>
+      this.#evidenceOf(run)?.startTool(runId, name ?? String(tool.id.at(-1)), input),
     );
   }
 
   override handleToolEnd(output: unknown, runId: string): void {
-    this.#logger.guard(() => this.#tracker.endRun(runId, { output })?.call.evidence.endTool(runId, output));
+    this.#logger.guard(() =>
+      this.#evidenceOf(this.#tracker.endRun(runId, { output }))?.endTool(runId, output),
+    );
   }
 
   override handleToolError(error: unknown, runId: string): void {
-    this.#logger.guard(() => this.#tracker.failRun(runId, error)?.call.evidence.endTool(runId, error));
+    this.#logger.guard(() => this.#evidenceOf(this.#tracker.failRun(runId, error))?.endTool(runId, error));
   }
 
   override handleRetrieverStart(
@@ -166,12 +169,16 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     this.#logger.guard(() => {
       const run = this.#tracker.endRun(runId, { output: documents });
       // A retriever that filters or merges others has the last word.
-      if (!this.#tracker.runs.get(parentRunId)?.isInRetriever) run?.call.evidence.addDocuments(documents);
+      if (!this.#tracker.runs.get(parentRunId)?.isInRetriever) this.#evidenceOf(run)?.addDocuments(documents);
     });
   }
 
   override handleRetrieverError(error: unknown, runId: string): void {
     this.handleChainError(error, runId);
+  }
+
+  #evidenceOf(run: Run | undefined): Evidence | undefined {
+    return this.#wantsEvidence ? run?.call.evidence : undefined;
   }
 
   #startModel(read: (loop: object) => Prompt, model: ModelStart): void {
