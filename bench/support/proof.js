@@ -64,6 +64,7 @@ export async function loopWith(memories, options) {
       agent_response: "I do not know.",
       rating: "incorrect",
     });
+  await loop.search("Are the vectors ready?");
   return loop;
 }
 
