@@ -1,4 +1,5 @@
 // Where each provider puts the facts about its reply, and the words that it has for them.
+// A new provider also gets a row in test/providers/providers.ts.
 import { type Fields, fieldsOf, someText } from "./fields.js";
 
 export interface TokenUsage {
