@@ -1,5 +1,5 @@
 // npm run bench -- [section ...] [--data FOLDER] [--against BUILT_CHECKOUT] [--embeddings MODULE]
-//   [--chat-url URL --chat-model NAME] [--chat-cache FILE]
+//   [--model NAME_OR_FOLDER] [--memories AT_MOST] [--chat-url URL --chat-model NAME] [--chat-cache FILE]
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { basename } from "node:path";
@@ -13,6 +13,8 @@ const { values, positionals } = parseArgs({
     data: TEXT,
     against: TEXT,
     embeddings: TEXT,
+    model: TEXT,
+    memories: TEXT,
     "chat-url": TEXT,
     "chat-model": TEXT,
     "chat-cache": TEXT,

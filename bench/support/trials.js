@@ -29,11 +29,12 @@ const answerable = (queries) => queries.filter(({ expected }) => expected);
 /** Each set as it is. A query's `expected` may be a list, of which all should come. */
 export function plainTrials(folder) {
   const traffic = new Map(readSets(folder, "queries", "traffic").map((set) => [set.name, set.traffic]));
-  return readSets(folder, "queries").map((set) => ({
-    ...set,
-    group: OTHER_LANGUAGE.test(set.name) ? "other languages" : "before review",
-    traffic: traffic.get(set.name),
-  }));
+  return readSets(folder, "queries").flatMap((set) => {
+    const group = OTHER_LANGUAGE.test(set.name) ? "other languages" : "before review";
+    const memories = set.memories.map(({ wordings: _, ...memory }) => memory);
+    const taught = set.memories[0].wordings ? [{ ...set, group: "with its own wordings" }] : [];
+    return [{ ...set, group, memories, traffic: traffic.get(set.name) }, ...taught];
+  });
 }
 
 /** Made from the English sets. */

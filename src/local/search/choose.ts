@@ -1,15 +1,15 @@
 // Which memories a search returns. Words and meaning each propose some, and one confidence decides on both.
 import type { LocalAgentLoopOptions } from "../options.js";
-import type { StoredMemory } from "../store/records.js";
+
 import { DEFAULT_CONFIDENCE, oddsByMeaning, oddsByWords, toOdds } from "./confidence.js";
 import type { Hit, Scope } from "./hit.js";
 import { isSilenced, type Marks, SAME } from "./marks.js";
 import { SAME_VECTOR } from "./meaning/centre.js";
 import type { Meaning } from "./meaning/meaning-search.js";
-import { dot } from "./meaning/vectors.js";
-import { type Asked, weigh } from "./weigh.js";
+import { type Asked, type Weighed, weigh } from "./weigh.js";
 import { isCertain, isOut, type Match } from "./words/match.js";
 import type { Query } from "./words/query.js";
+import { sidesWith } from "./words/twins.js";
 import type { WordIndex } from "./words/word-index.js";
 
 /** An exact wording, or a code, goes before whatever is only likely. */
@@ -26,6 +26,9 @@ const PART_SHARE = 0.55;
 const ROUNDING = 0.00005;
 /** So many of the best by words are weighed by meaning, whatever their vectors. */
 const PROPOSED = 4;
+/** Twins are at most this far apart in likeness. */
+const TWINS = 0.2;
+const MIN_IN_THREAD = 0.3;
 
 /** What the words make of a message. */
 export interface Words {
@@ -85,74 +88,73 @@ export class Chooser {
   }
 
   /** Beside a model, words find what they are certain of, and stand in where it has no vector to go by. */
-  #byWords({ matches, isOwn }: Words, meaning?: Meaning): Hit[] {
-    const vectorsOf = ({ id }: StoredMemory): { isWhole: boolean } | undefined =>
-      meaning?.index.memories.ready.get(id);
-    const isRead = (memory: StoredMemory): boolean =>
-      !!meaning?.parts[0]?.isWhole && !!vectorsOf(memory)?.isWhole;
+  #byWords({ query, matches, isOwn }: Words, meaning?: Meaning): Hit[] {
+    const memories = meaning?.index.memories;
+    const whole = meaning?.parts.find(({ isWhole }) => isWhole)?.vector;
+    const minOdds = this.#isByScore && !this.#hasModel ? Number.NEGATIVE_INFINITY : this.#minOdds;
     const hits = matches.flatMap((match): Array<Scored & { counts: boolean }> => {
       const { memory } = match.entry;
       const score = scoreOf(match);
-      const isSure = match.isExact || (isRead(memory) && isCertain(match));
-      const odds = match.isExact ? EXACT_ODDS : oddsByWords(score) + (isSure ? CERTAIN_ODDS : 0);
+      const vectors = memories?.ready.get(memory.id);
+      const isRead = !!whole && !!vectors?.isWhole;
+      const odds = match.isExact ? EXACT_ODDS : oddsByWords(score);
       // A `minScore` that was chosen for a model does not suit the words that stand in while it fails.
-      const minScore = this.#hasModel && !vectorsOf(memory) ? 0 : this.#minScore;
-      const minOdds = this.#isByScore && !this.#hasModel ? Number.NEGATIVE_INFINITY : this.#minOdds;
-      if (isOut(match) || score < minScore || odds < minOdds) return [];
-      const wording = match.closestWording?.text ?? "";
-      return [
-        {
-          memory,
-          score,
-          odds,
-          wording,
-          whole: match.score,
-          part: match.partScore,
-          counts: isSure || !isRead(memory),
-        },
-      ];
+      if (isOut(match) || odds < minOdds || (score < this.#minScore && (vectors || !this.#hasModel)))
+        return [];
+      // A thread's vector is mostly that of its earlier questions, so there the model need only not object.
+      const leads =
+        isRead &&
+        (isCertain(match) ||
+          (query.isThread && (memories?.cosineTo(memory.id, whole) ?? 0) >= MIN_IN_THREAD));
+      const hit = {
+        memory,
+        score,
+        odds: leads ? odds + CERTAIN_ODDS : odds,
+        wording: match.closestWording?.text ?? "",
+      };
+      return [{ ...hit, whole: match.score, part: match.partScore, counts: leads || !isRead }];
     });
     return withoutWeak(hits, isOwn).filter(({ counts }) => counts);
   }
 
   #byMeaning(words: Words, meaning: Meaning): Hit[] {
     const asked = this.askedOf(words, meaning);
-    const hits = meaning.parts.flatMap((part) =>
-      weigh(part, asked, this.#words, this.#marks).flatMap(
-        ({ entry, closest, likeness, marks, evidence }): Scored[] => {
-          const { memory } = entry;
-          // A user's own memory need not outdo a shared one.
-          let odds =
-            oddsByMeaning(words.isOwn(memory) ? { ...evidence, behind: 0 } : evidence) + Math.log(part.odds);
-          if (dot(part.vector, closest) >= SAME_VECTOR) odds = Math.max(odds, oddsByWords(1));
-          if ((odds < this.#minOdds && !this.#isByScore) || (marks[0] > 0 && isSilenced(likeness, marks)))
-            return [];
-          const score = meaning.centre.cosine(part.vector, closest);
-          if (score < this.#minScore) return [];
+    const hits = meaning.parts.flatMap((part) => {
+      const weighed = weigh(part, asked, this.#words, this.#marks);
+      return weighed.flatMap((one): Scored[] => {
+        const odds = oddsOf(one, weighed[0] as Weighed, part, words.isOwn);
+        if (odds < this.#minOdds && !this.#isByScore) return [];
+        const { entry, closest, likeness, marks } = one;
+        const score = meaning.centre.cosine(part.vector, closest);
+        // Two texts can be alike only in being unlike the unrelated sentences.
+        const floor = this.#isByScore ? 0 : meaning.centre.unrelatedTo(closest) - ROUNDING;
+        if (score < Math.max(floor, this.#minScore) || (marks[0] > 0 && isSilenced(likeness, marks)))
+          return [];
 
-          const match =
-            words.matches.find((one) => one.entry === entry) ?? this.#words.match(words.query, entry);
-          const isBoilerplate =
-            match.sharesOnlyBoilerplate &&
-            (part.isWhole || entry.wordings.some(({ text }) => text.includes(part.text)));
-          if (match.isRuledOut || isBoilerplate) return [];
-          const wording = match.closestWording?.text ?? "";
-          const [whole, ofPart] = part.isWhole ? [score, 0] : [0, score];
-          return [
-            {
-              memory,
-              score,
-              odds: this.#isByScore ? oddsByWords(score) : odds,
-              wording,
-              whole,
-              part: ofPart,
-            },
-          ];
-        },
-      ),
-    );
+        const match =
+          words.matches.find((one) => one.entry === entry) ?? this.#words.match(words.query, entry);
+        const isShared = (): boolean =>
+          part.isWhole || entry.wordings.some(({ text }) => text.includes(part.text));
+        if (match.isRuledOut || (match.sharesOnlyBoilerplate && isShared())) return [];
+        const hit = { memory: entry.memory, score, wording: match.closestWording?.text ?? "" };
+        const [whole, ofPart] = part.isWhole ? [score, 0] : [0, score];
+        return [{ ...hit, odds: this.#isByScore ? oddsByWords(score) : odds, whole, part: ofPart }];
+      });
+    });
     return this.#isByScore ? withoutWeak(hits, words.isOwn) : hits;
   }
+}
+
+function oddsOf(one: Weighed, best: Weighed, part: Meaning["parts"][number], isOwn: Scope): number {
+  if (one.cosine >= SAME_VECTOR) return oddsByWords(1) + Math.log(part.odds);
+  const questionOf = ({ entry }: Weighed): string => entry.wordings[0]?.text ?? "";
+  // A user's own memory need not outdo a shared one, nor "turn it off" its twin, which the model cannot tell from it.
+  const isExcused =
+    one !== best &&
+    (isOwn(one.entry.memory) ||
+      (one.evidence.behind < TWINS && sidesWith(part.text, questionOf(one), questionOf(best))));
+  const evidence = isExcused ? { ...one.evidence, isBest: 1, behind: 0 } : one.evidence;
+  return oddsByMeaning(evidence) + Math.log(part.odds);
 }
 
 export const scoreOf = ({ score, partScore }: Match): number => Math.max(score, partScore);

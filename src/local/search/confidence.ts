@@ -4,12 +4,14 @@ export const DEFAULT_CONFIDENCE = 0.2;
 
 /** What speaks for and against one memory. Cosines are between centred vectors. */
 export interface Evidence {
-  /** The cosine to the mean of its wordings. */
+  /** The cosine to the mean of its wordings, and a little of that to the closest. */
   meaning: number;
   /** The share of the query's words that it holds. */
   ofQuery: number;
   /** The share of a wording's words that the query holds. */
   ofWording: number;
+  /** 1 if it is the likest, or nearly so and on the same subject. */
+  isBest: number;
   /** How far its likeness is behind the best one's. */
   behind: number;
   /** How far it is ahead of the next. */
@@ -20,16 +22,18 @@ export interface Evidence {
   marks: number;
 }
 
-/** From `npm run fit`, which prints them in this form. */
+/** From bench/fit-confidence.js, which prints them in this form. */
 const WEIGHTS: Record<keyof Evidence | "constant", number> = {
-  meaning: 8.2,
-  ofQuery: 1.2,
-  ofWording: 0.7,
-  behind: -9.4,
-  ahead: 10.9,
-  crowd: -6.4,
-  marks: -10.2,
-  constant: -4.7,
+  meaning: 10.07,
+  ofQuery: 1.09,
+  ofWording: 0.67,
+  isBest: 0.49,
+  behind: -4.9,
+  ahead: 9.13,
+
+  crowd: -8.98,
+  marks: -10.79,
+  constant: -5.58,
 };
 
 const FEATURES = Object.keys(WEIGHTS).filter((name) => name !== "constant") as Array<keyof Evidence>;

@@ -14,20 +14,24 @@ import { type Terms, termsOf } from "./words/terms.js";
 import type { WordIndex } from "./words/word-index.js";
 
 /** In a memory's likeness by meaning, the share of its closest wording. The rest is that of their mean. */
-const CLOSEST_SHARE = 0.53;
+const CLOSEST_SHARE = 0.25;
 /** So many of the nearest by meaning are compared by words too. */
 const COMPARED = 16;
 const CROWD = 12;
 const MAX_AHEAD = 0.3;
+/** A memory this little behind the best, and this close to it, may be a second fact on the subject and no rival. */
+const TIE = 0.08;
+const SAME_SUBJECT = 0.55;
 const NEAR_MARKS = 6;
 const SECOND_MARK_SHARE = 0.3;
 /** A mark counts against a memory from this far behind it. */
-const MARK_REACH = 0.1;
+const MARK_REACH = 0.05;
 
 export interface Weighed {
   entry: Entry;
   /** Its vector that is closest to the part's. */
   closest: Float32Array;
+  cosine: number;
   likeness: number;
   /** The likeness of the two nearest marks that speak of it. */
   marks: [number, number];
@@ -82,16 +86,20 @@ export function weigh(
   return ranked.slice(0, CROWD).map(({ near, entry, shared, likeness }) => {
     const [first, next] = marks.against(entry.memory, nearMarks, query);
     const marked = first + SECOND_MARK_SHARE * (next - first);
+    const isBest =
+      likeness === best ||
+      (best - likeness < TIE && dot(near.closest, ranked[0]?.near.closest ?? near.closest) >= SAME_SUBJECT);
     const evidence: Evidence = {
-      meaning: near.toMean,
+      meaning: byMeaning(near),
       ofQuery: shared.ofQuery,
       ofWording: shared.ofWording,
-      behind: best - likeness,
+      isBest: Number(isBest),
+      behind: isBest ? 0 : best - likeness,
       ahead: Math.min(MAX_AHEAD, Math.max(0, likeness - second)),
       crowd,
       marks: first > 0 ? Math.max(0, marked - likeness + MARK_REACH) : 0,
     };
-    return { entry, closest: near.closest, likeness, marks: [first, next], evidence };
+    return { entry, closest: near.closest, cosine: near.toClosest, likeness, marks: [first, next], evidence };
   });
 }
 

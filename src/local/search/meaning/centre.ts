@@ -38,14 +38,24 @@ export class Centre {
   /** The model's own cosine for two centred vectors, which spares keeping each vector twice. */
   cosine(first: Float32Array, second: Float32Array): number {
     const [a, b] = [dot(first, this.#mean), dot(second, this.#mean)];
-    const lengthOf = (along: number): number =>
-      Math.sqrt(Math.max(0, along * along + 1 - this.#meanSquare)) - along;
-    const [x, y] = [lengthOf(a), lengthOf(b)];
+
+    const [x, y] = [this.#lengthOf(a), this.#lengthOf(b)];
     return Math.min(1, x * y * dot(first, second) + x * a + y * b + this.#meanSquare);
+  }
+
+  /** What the model gives unrelated sentences against this centred vector. */
+  unrelatedTo(vector: Float32Array): number {
+    const along = dot(vector, this.#mean);
+    return this.#lengthOf(along) * along + this.#meanSquare;
   }
 
   /** Whether the model gives this vector to every unrelated sentence too. */
   isStockAnswer(vector: Float32Array): boolean {
     return this.usualCosine >= SAME_VECTOR && dot(this.#mean, vector) >= SAME_VECTOR;
+  }
+
+  /** How long a centred vector was before it was scaled, given its product with the mean. */
+  #lengthOf(along: number): number {
+    return Math.sqrt(Math.max(0, along * along + 1 - this.#meanSquare)) - along;
   }
 }

@@ -2,7 +2,7 @@
 import { lazy } from "../../../support/lazy.js";
 import { chunksOf } from "../../../support/slices.js";
 import { splitWords } from "../../../support/text/words.js";
-import { isEnglishWord } from "../words/common-words.js";
+import { ENGLISH_WORDS } from "../words/common-words.js";
 import type { Centre } from "./centre.js";
 import { ORIGINALS, TRANSLATIONS } from "./sentences.js";
 import type { StoredVectors } from "./stored-vectors.js";
@@ -12,10 +12,13 @@ import { dot, sumOf, toUnitVector } from "./vectors.js";
 const MIN_TRANSLATED = 0.4;
 const MAX_UNRELATED = 0.2;
 /** Many languages share the Latin script, so there a text's own vector tells whether it is in an unread one. */
-const MAX_FOREIGN = 0.3;
+const MAX_FOREIGN = 0.4;
+/** Foreign names mislead the vector, so each common word moves that bound by this much. */
+const PER_WORD = 0.15;
+const SURELY_ENGLISH = 2;
 /** A text is in another script than Latin when that has this share of its words. */
 const MIN_SCRIPT_SHARE = 0.25;
-const MIN_ENGLISH_SHARE = 0.2;
+
 const SAMPLE = 400;
 
 const LETTER = /\p{L}/u;
@@ -43,7 +46,8 @@ export class Languages {
     const words = splitWords(text.slice(0, SAMPLE).toLowerCase()).filter((word) => LETTER.test(word));
     if (words.length === 0) return false;
     const script = scriptOf(words);
-    if (script === 0 && words.filter(isEnglishWord).length >= words.length * MIN_ENGLISH_SHARE) return true;
+    const english = words.reduce((sum, word) => sum + (ENGLISH_WORDS.get(word) ?? 0), 0);
+    if (script === 0 && english >= SURELY_ENGLISH) return true;
     if (!this.#unread.has(script)) {
       const tried = this.#stored.measured(Object.keys(TRANSLATIONS)[script] as string, () =>
         this.#try(script),
@@ -52,7 +56,7 @@ export class Languages {
       tried.catch(() => this.#unread.delete(script));
     }
     const unread = await this.#unread.get(script);
-    return !unread || (script === 0 && dot(unread, vector) < MAX_FOREIGN);
+    return !unread || (script === 0 && dot(unread, vector) < MAX_FOREIGN + PER_WORD * english);
   }
 
   async #try(script: number): Promise<Float32Array | undefined> {

@@ -126,8 +126,9 @@ export class MeaningSearch {
       throw new EmbeddingError("The model timed out a moment ago.");
     const result = await within(DEADLINE_MS, work());
     if (result !== timedOut) return result;
-    const { whyNotReady } = this.#model;
-    if (whyNotReady) throw new EmbeddingError(whyNotReady);
+    // A local model that is only starting will serve the next search.
+    if (this.#model.isLocal && !this.index.space?.centre)
+      throw new EmbeddingError(this.#model.whyNotReady ?? "The model is still starting.");
     this.#rest = { until: Date.now() + REST_MS, onlyFor: this.#rest ? undefined : text };
     this.#model.startAfresh();
     throw new EmbeddingError(`The model took over ${DEADLINE_MS} ms.`);

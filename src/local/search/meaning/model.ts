@@ -3,7 +3,7 @@ import { chunksOf } from "../../../support/slices.js";
 import { unlessAborted } from "../../../support/wait.js";
 import type { Embedder } from "../../options.js";
 import { EmbeddingError, isModelsFault, isRefusal, UselessVector } from "./failures.js";
-import type { Text } from "./vector-keys.js";
+import { asQuestion, type Text } from "./vector-keys.js";
 import { dot, toUnitVector } from "./vectors.js";
 import { withoutRetries } from "./without-retries.js";
 
@@ -34,6 +34,7 @@ export class Model {
   #embedder: Embedder;
   /** Whether a question gets the same vector in a batch of documents. */
   #isSymmetric: boolean | undefined;
+  #probe: Float32Array | undefined;
   #isStopped = false;
 
   constructor(embedder: Embedder) {
@@ -45,7 +46,7 @@ export class Model {
   }
 
   /** `LocalEmbeddings` never retries, and lets a query pass its batches. */
-  get #isLocal(): boolean {
+  get isLocal(): boolean {
     return "whyNotReady" in this.#given;
   }
 
@@ -56,7 +57,7 @@ export class Model {
 
   /** After a call that hangs, so that later ones do not queue behind it. */
   startAfresh(): void {
-    if (!this.#isLocal) this.#embedder = withoutRetries(this.#given);
+    if (!this.isLocal) this.#embedder = withoutRetries(this.#given);
   }
 
   stop(): void {
@@ -77,13 +78,13 @@ export class Model {
 
   /** The parts of a message that a search waits for: in one request, where each would cost a round trip. */
   async embedParts(texts: string[]): Promise<Array<Float32Array | undefined>> {
-    if (texts.length > LANES && !this.#isLocal && (await this.#checkSymmetry()))
-      return (await this.#embedder.embedDocuments(texts)).map(toUnitVector);
-    return Promise.all(texts.map((text) => this.embedQuery(text)));
+    if (texts.length <= LANES || this.isLocal) return Promise.all(texts.map((text) => this.embedQuery(text)));
+    return (await this.#embedByRole(texts.map(asQuestion))).map(toUnitVector);
   }
 
-  probe(): Promise<Float32Array> {
-    return this.#inTime(() => this.embedQuery(PROBE));
+  async probe(): Promise<Float32Array> {
+    this.#probe = await this.#inTime(() => this.embedQuery(PROBE));
+    return this.#probe;
   }
 
   /** Hands over each vector as it comes, so that a rate limit loses none. A useless one is handed over as none. */
@@ -156,28 +157,22 @@ export class Model {
     }
   }
 
+  /** Questions go in the batch of documents, unless the model tells the two apart. The first batch shows that. */
   async #embedByRole(texts: Text[]): Promise<unknown[]> {
-    const questions = texts.filter(({ isQuestion }) => isQuestion);
-    const queries = questions.length === 0 || (await this.#checkSymmetry()) ? [] : questions;
-    const documents = texts.filter((one) => !queries.includes(one));
-    const made = new Map<Text, unknown>();
-    if (documents.length > 0) {
-      const vectors = await this.#embedder.embedDocuments(documents.map(({ text }) => text));
-      // With one missing, there is no telling which vector is whose.
-      if (vectors?.length === documents.length)
-        for (const [place, one] of documents.entries()) made.set(one, vectors[place]);
-    }
+    const isFirst = this.#isSymmetric === undefined && texts.some(({ isQuestion }) => isQuestion);
+    const batch = texts.filter(({ isQuestion }) => !isQuestion || this.#isSymmetric !== false);
+    const sent = [...batch.map(({ text }) => text), ...(isFirst ? [PROBE] : [])];
+    const vectors = sent.length > 0 ? await this.#embedder.embedDocuments(sent) : [];
+    // With one missing, there is no telling which vector is whose.
+    if (vectors?.length !== sent.length) return texts.map(() => undefined);
+    const probe = isFirst && toUnitVector(vectors.at(-1));
+    if (probe && this.#probe) this.#isSymmetric = dot(probe, this.#probe) > SAME_ROLE;
+
+    const made = new Map<Text, unknown>(batch.map((one, place) => [one, vectors[place]]));
+    const queries = this.#isSymmetric === false ? texts.filter(({ isQuestion }) => isQuestion) : [];
     for (const chunk of chunksOf(queries, LANES))
       await Promise.all(chunk.map(async (one) => made.set(one, await this.#embedder.embedQuery(one.text))));
     return texts.map((one) => made.get(one));
-  }
-
-  async #checkSymmetry(): Promise<boolean> {
-    if (this.#isSymmetric !== undefined) return this.#isSymmetric;
-    const asQuery = await this.embedQuery(PROBE);
-    const asDocument = toUnitVector((await this.#embedder.embedDocuments([PROBE]))?.[0]);
-    if (asDocument) this.#isSymmetric = dot(asQuery, asDocument) > SAME_ROLE;
-    return this.#isSymmetric ?? false;
   }
 
   async #inTime<Result>(call: () => Promise<Result>): Promise<Result> {

@@ -5,50 +5,64 @@ import { MIN_SUBSTANCE, STANDS_ALONE } from "../words/query.js";
 import { substanceOf, termsOf } from "../words/terms.js";
 
 const MAX_PARTS = 24;
-/** Against the whole message, the odds that a lone question in it is what is asked. */
-const PART_ODDS = 0.3;
-/** Against a question, the same for a statement. */
-const STATEMENT_ODDS = 0.3;
-/** A shorter message with one question in it is about one thing. */
-const MIN_SENTENCES = 3;
-const CLAUSE_END =
-  /,? (?:and also|and|also|plus|as well as|y|e|et|und|и) |[,，、](?:另外|还有|それと|あと)|, (?=(?:what|when|where|how|why|who|can|do|is) )/i;
+/** Each further part is a further chance for a fact to come by accident, so they share the odds of this many. */
+const FULL_PARTS = 2;
+/** The odds of a part that is more likely background than what is asked. */
+const BACKGROUND = 0.25;
+/** In a message with fewer sentences, a lone question leans on the statements around it. */
+const LONG_MESSAGE = 4;
+
+const ASKING =
+  "what|when|where|how|why|who|which|can|could|do|does|is|are|tell|please|i(?: need| want| would|['’]d)";
+const ASKS = new RegExp(String.raw`^(?:(?:also|and|so|please),? )?(?:${ASKING})\b`, "i");
+const CLAUSE_END = new RegExp(
+  `,? (?:and also|and|also|plus|as well as|y|e|et|und|и) |[,，、](?:另外|还有|それと|あと)|, (?=(?:${ASKING}) )`,
+  "i",
+);
 
 export interface Part {
   text: string;
-  /** What its odds are multiplied by. Each further part is a further chance for a fact to come by accident. */
+  /** What its odds are multiplied by. */
   odds: number;
 }
 
-const substanceIn = (text: string): number => substanceOf(termsOf(text));
+type Piece = { text: string; asks: boolean };
+
+const saysEnough = (text: string, needed = MIN_SUBSTANCE): boolean => substanceOf(termsOf(text)) >= needed;
 
 /** The whole comes first. */
 export function partsOf(message: string): Part[] {
   const whole = bodyOf(message);
-  const text = withoutMentions(message);
-  const all = splitSentences(withoutTag(text));
-  const leaning = contextOf(whole)
-    ? new Set(whole.trim().split("\n").slice(1).flatMap(splitSentences))
-    : undefined;
-  const pieces = all.flatMap((sentence) => {
-    const clauses = sentence.split(CLAUSE_END);
-    const asksTwice = clauses.length > 1 && clauses.every((clause) => substanceIn(clause) >= MIN_SUBSTANCE);
-    const asks = isQuestion(sentence);
-    const needed = leaning?.has(sentence) ? STANDS_ALONE : MIN_SUBSTANCE;
-    const isApart = all.length >= MIN_SENTENCES || all.length > 1 || text !== withoutTag(text);
-    return [...(isApart ? [sentence] : []), ...(asksTwice ? clauses : [])]
-      .filter((text) => text !== whole && substanceIn(text) >= needed)
-      .map((text) => ({ text, odds: asks ? 1 : STATEMENT_ODDS }));
-  });
+  const isThread = contextOf(whole) !== undefined;
+  const sentences = splitSentences(withoutTag(withoutMentions(message)));
+  // "What is the price?" must not find another subject's.
+  const leaning = new Set(isThread ? whole.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+  const pieces = sentences
+    .flatMap(piecesOf)
+    .filter(
+      ({ text }) => text !== whole && saysEnough(text, leaning.has(text) ? STANDS_ALONE : MIN_SUBSTANCE),
+    );
+
+  const asking = pieces.filter(({ asks }) => asks).length;
+  const standsOut = asking > 1 || sentences.length >= LONG_MESSAGE || whole !== withoutMentions(message);
   // A long paste has its question marked as one, or near one end.
   const fromAnEnd = (place: number): number => Math.min(place, pieces.length - 1 - place);
-  const kept = pieces
-    .map((piece, place) => ({ ...piece, place }))
-    .sort((first, second) => second.odds - first.odds || fromAnEnd(first.place) - fromAnEnd(second.place))
-    .slice(0, MAX_PARTS);
-  const total = kept.reduce((sum, { odds }) => sum + odds, 0);
-  return [
-    { text: whole, odds: 1 },
-    ...kept.map(({ text, odds }) => ({ text, odds: (PART_ODDS * odds) / total })),
-  ];
+  const parts = pieces
+    .map(({ text, asks }, place) => {
+      const odds = asks
+        ? Math.min(1, FULL_PARTS / asking)
+        : BACKGROUND * Math.min(1, FULL_PARTS / pieces.length);
+      return { text, place, odds: standsOut ? odds : Math.min(odds, BACKGROUND), asks };
+    })
+    .sort((first, second) => +second.asks - +first.asks || fromAnEnd(first.place) - fromAnEnd(second.place));
+  return [{ text: whole, odds: 1 }, ...parts.slice(0, MAX_PARTS).map(({ text, odds }) => ({ text, odds }))];
+}
+
+/** A sentence that asks two things is its two clauses. One that only joins two things is tried both ways. */
+function piecesOf(sentence: string): Piece[] {
+  const own = { text: sentence, asks: isQuestion(sentence) || ASKS.test(sentence) };
+  const clauses = sentence.split(CLAUSE_END);
+  if (clauses.length === 1) return [own];
+  const asksTwice = clauses.filter((clause) => ASKS.test(clause)).length > 1;
+  return [...(asksTwice ? [] : [own]), ...clauses.map((text) => ({ text, asks: asksTwice }))];
 }

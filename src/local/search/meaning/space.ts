@@ -26,11 +26,11 @@ export class Space {
   /** After a failure, it goes on from where it was. */
   async measure(): Promise<void> {
     const stored = await this.stored.read(UNRELATED);
-    for (const [text, vector] of stored) this.#sentences.set(text, vector);
+    for (const [text, [vector]] of stored) this.#sentences.set(text, vector);
     const vectors = await this.#embedSentences(UNRELATED);
     const made = UNRELATED.flatMap((text, place): TextVectors => {
       const vector = vectors[place];
-      return vector && !stored.has(text) ? [[text, vector]] : [];
+      return vector && !stored.has(text) ? [[text, [vector]]] : [];
     });
     if (made.length > 0) await this.stored.save(() => made);
     this.centre = new Centre(vectors.filter(isVector), this.stored.dimensions);

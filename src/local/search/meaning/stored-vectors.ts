@@ -9,7 +9,7 @@ const SAME_MODEL = 0.99;
 /** A healthy store has the vectors by the time that they are used. A busy one is not waited for. */
 const SAVE_WAIT_MS = 100;
 
-export type TextVectors = Array<[text: string, vector: Float32Array]>;
+export type TextVectors = Array<[text: string, vectors: Float32Array[]]>;
 
 type Put = (tables: Tables, modelId: string) => Promise<void>;
 
@@ -40,15 +40,21 @@ export class StoredVectors {
   }
 
   /** By text. */
-  async read(texts: string[]): Promise<Map<string, Float32Array>> {
-    const found = new Map<string, Float32Array>();
+  async read(texts: string[]): Promise<Map<string, Float32Array[]>> {
+    const found = new Map<string, Float32Array[]>();
     const modelId = this.#modelId;
     if (!modelId) return found;
     const keys = texts.map((text) => vectorKey(modelId, text));
     const stored = await this.#store.read((tables) => tables.vectors(keys));
     for (const [place, text] of texts.entries()) {
-      const vector = decodeVector(stored.get(keys[place] as string) ?? "");
-      if (vector.length === this.dimensions) found.set(text, vector);
+      const numbers = decodeVector(stored.get(keys[place] as string) ?? "");
+      const count = numbers.length / this.dimensions;
+      if (count === 0 || !Number.isInteger(count)) continue;
+      const vectorAt = (start: number): Float32Array => numbers.subarray(start, start + this.dimensions);
+      found.set(
+        text,
+        Array.from({ length: count }, (_, index) => vectorAt(index * this.dimensions)),
+      );
     }
     return found;
   }
@@ -56,8 +62,8 @@ export class StoredVectors {
   /** `wanted` is called when the write has its turn, so that a text erased meanwhile leaves no vector behind. */
   save(wanted: () => TextVectors): Promise<void> {
     return this.#save(async (tables, modelId) => {
-      for (const [text, vector] of wanted())
-        await tables.putVector(vectorKey(modelId, text), encodeVector(vector));
+      for (const [text, vectors] of wanted())
+        await tables.putVector(vectorKey(modelId, text), encodeVector(...vectors));
     });
   }
 

@@ -6,10 +6,10 @@ import type { Store } from "../../store/store.js";
 import { type Embedded, isVector, type Model } from "./model.js";
 import { Space } from "./space.js";
 import type { TextVectors } from "./stored-vectors.js";
-import { asQuestion, type Text, textsOfMark, textsOfMemory } from "./vector-keys.js";
+import { asQuestion, type Bundle, type Text, textsOfMark, textsOfMemory } from "./vector-keys.js";
 import { VectorSet } from "./vector-set.js";
 
-const TEXTS_AT_ONCE = 64;
+const BUNDLES_AT_ONCE = 32;
 /** After a failure the work is taken up again by the next search, or after a pause that doubles. */
 const RETRY_MS = { first: 100, longest: 15_000 };
 /** A refusal may have been the provider's bad minute. */
@@ -55,7 +55,10 @@ export class VectorIndex {
   async vectorsOf(questions: string[]): Promise<Array<Float32Array | undefined>> {
     const space = await this.#measured();
     const texts = questions.map(asQuestion);
-    const made = new Map<string, Embedded>(await space.stored.read(texts.map(({ text }) => text)));
+    const stored = await space.stored.read(texts.map(({ text }) => text));
+    const made = new Map<string, Embedded>(
+      [...stored].map(([text, [vector]]) => [text, vector as Float32Array]),
+    );
     await this.#embedMissing(texts, made, space);
     const placed = await Promise.all(texts.map(({ text }) => space.place(text, made.get(text))));
     return placed.map((one) => (isVector(one) ? one : undefined));
@@ -111,36 +114,42 @@ export class VectorIndex {
   }
 
   async #embedSome<Owner extends { id: string }>(set: VectorSet<Owner>, space: Space): Promise<void> {
-    const batch = new Map<Owner, Text[]>();
-    const texts: Text[] = [];
+    const batch = new Map<Owner, Bundle[]>();
+    const bundles: Bundle[] = [];
     for (const owner of set.waiting.values()) {
       const own = set.textsOf(owner);
       batch.set(owner, own);
-      if (texts.push(...own) >= TEXTS_AT_ONCE) break;
+      if (bundles.push(...own) >= BUNDLES_AT_ONCE) break;
     }
 
     const made = this.#made;
-    const stored = await space.stored.read(texts.map(({ text }) => text));
-    for (const [text, vector] of stored) made.set(text, vector);
-    const isNew = ({ text }: Text): boolean => !stored.has(text);
-    await this.#embedMissing(texts, made, space);
-    if (texts.some(isNew))
+    const stored = await space.stored.read(bundles.map(([{ text }]) => text));
+    const vectorsOf = (bundle: Bundle): Embedded[] =>
+      stored.get(bundle[0].text) ?? bundle.map(({ text }) => made.get(text) as Embedded);
+    const isNew = ([{ text }]: Bundle): boolean => !stored.has(text);
+    const hasNew = bundles.some(isNew);
+    if (hasNew) {
+      await this.#embedMissing(bundles.filter(isNew).flat(), made, space);
       await space.stored.save(() =>
         [...batch]
           .flatMap(([owner, own]) => (set.has(owner) ? own.filter(isNew) : []))
-          .flatMap(({ text }): TextVectors => {
-            const vector = made.get(text);
-            return isVector(vector) ? [[text, vector]] : [];
+          .flatMap((bundle): TextVectors => {
+            const vectors = vectorsOf(bundle);
+            return vectors.every(isVector) ? [[bundle[0].text, vectors]] : [];
           }),
       );
+    }
     for (const [owner, own] of batch) {
-      const placed = await Promise.all(own.map(({ text }) => space.place(text, made.get(text))));
+      const placed = await Promise.all(
+        own.flatMap((bundle) =>
+          vectorsOf(bundle).map((one, place) => space.place(bundle[place]?.text ?? "", one)),
+        ),
+      );
       if (space === this.space) set.settle(owner, placed);
     }
     this.#made = new Map();
     // SQLite and the in-memory store answer without leaving the event loop. A finished script may end here.
-    if (this.waiting > 0)
-      await (texts.some(isNew) ? new Promise((next) => unref(setTimeout(next))) : breathe());
+    if (this.waiting > 0) await (hasNew ? new Promise((next) => unref(setTimeout(next))) : breathe());
   }
 
   async #embedMissing(texts: Text[], made: Map<string, Embedded>, space: Space): Promise<void> {

@@ -16,20 +16,24 @@ export interface Text {
   isQuestion: boolean;
 }
 
+/** Texts whose vectors are stored as one value, under the first. A stored value may lack all but the first. */
+export type Bundle = [Text, ...Text[]];
+
 type Tidy = (message: string) => string;
 
-/** The question with its fact, and then each wording. */
-export function textsOfMemory(memory: StoredMemory, tidy: Tidy = withoutMentions): Text[] {
+/** The question with its fact and without it, and then each wording. */
+export function textsOfMemory(memory: StoredMemory, tidy: Tidy = withoutMentions): Bundle[] {
   const { follows = [], question, fact, wordings = [] } = memory;
   const asked = tidy([...follows, question].join("\n"));
+  const text = `${shorten(asked, MAX_TEXT / 2)}\n${shorten(fact, MAX_TEXT / 2)}`;
   return [
-    { text: `${shorten(asked, MAX_TEXT / 2)}\n${shorten(fact, MAX_TEXT / 2)}`, isQuestion: false },
-    ...wordings.map((wording) => asQuestion(tidy(wording))),
+    [{ text, isQuestion: false }, asQuestion(asked)],
+    ...wordings.map((wording): Bundle => [asQuestion(tidy(wording))]),
   ];
 }
 
-export function textsOfMark({ text }: Mark, tidy: Tidy = withoutMentions): Text[] {
-  return [asQuestion(tidy(text))];
+export function textsOfMark({ text }: Mark, tidy: Tidy = withoutMentions): Bundle[] {
+  return [[asQuestion(tidy(text))]];
 }
 
 export const asQuestion = (text: string): Text => ({ text: shorten(text, MAX_TEXT), isQuestion: true });
@@ -48,5 +52,5 @@ export async function vectorKeys(tables: Tables, memories: StoredMemory[], marks
     ...memories.flatMap((memory) => textsOfMemory(memory, tidy)),
     ...marks.flatMap((mark) => textsOfMark(mark, tidy)),
   ]);
-  return [...new Set(texts.map(({ text }) => text))].map((text) => vectorKey(id, text));
+  return [...new Set(texts.map(([{ text }]) => text))].map((text) => vectorKey(id, text));
 }

@@ -1,6 +1,6 @@
 import { type Embedded, isVector } from "./model.js";
 import { SignTable } from "./sign-table.js";
-import type { Text } from "./vector-keys.js";
+import type { Bundle } from "./vector-keys.js";
 import { dot, sumOf } from "./vectors.js";
 
 /** How many owners are compared exactly. Among more, more seem near by chance. */
@@ -32,7 +32,7 @@ export class VectorSet<Owner extends { id: string }> {
   readonly refusals = new Map<string, unknown>();
   #signs = new SignTable<Ready<Owner>>();
 
-  constructor(readonly textsOf: (owner: Owner) => Text[]) {}
+  constructor(readonly textsOf: (owner: Owner) => Bundle[]) {}
 
   put(id: string, owner: Owner | undefined): void {
     for (const row of this.ready.get(id)?.rows ?? []) this.#signs.remove(row);
@@ -67,6 +67,11 @@ export class VectorSet<Owner extends { id: string }> {
   /** Puts these back among the waiting. */
   reset(ids: Iterable<string> = this.ready.keys()): void {
     for (const id of [...ids]) this.put(id, this.ready.get(id)?.owner);
+  }
+
+  /** To the closest of an owner's vectors. */
+  cosineTo(id: string, query: Float32Array): number {
+    return Math.max(-1, ...(this.ready.get(id)?.vectors ?? []).map((vector) => dot(query, vector)));
   }
 
   /** The accepted owners that are nearest, and those in `also`, in no order. */

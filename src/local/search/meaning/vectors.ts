@@ -28,9 +28,9 @@ export function sumOf(vectors: Float32Array[]): Float32Array {
   return sum;
 }
 
-/** Base64 of 32-bit floats. */
-export function encodeVector(vector: Float32Array): string {
-  return Buffer.from(vector.buffer).toString("base64");
+/** Base64 of 32-bit floats, one vector after another. */
+export function encodeVector(...vectors: Float32Array[]): string {
+  return Buffer.concat(vectors.map(({ buffer }) => Buffer.from(buffer))).toString("base64");
 }
 
 export function decodeVector(text: string): Float32Array {

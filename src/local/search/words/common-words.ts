@@ -22,7 +22,7 @@ const OTHER_FUNCTION_WORDS = `el la los las un una de del en y que se es mi mis 
   как где что я мои можно ли в на и у вас mu bir nasil miyim apakah bagaimana saya bisa cara yang toi co khong`;
 
 /** Characters that mostly spell particles, endings and question words: Chinese, and Korean. Hiragana does too. */
-const GRAMMAR_CHARACTERS = `的了吗呢吧是我你请可以怎么什如何能有在
+const GRAMMAR_CHARACTERS = `吗呢请问可以怎么如何能
   은는이가을를에서의도요나까니습합하할해수있없되됩어떻게싶고죠세`;
 
 export function isGrammarCharacter(character: string): boolean {
@@ -31,6 +31,8 @@ export function isGrammarCharacter(character: string): boolean {
 
 const FUNCTION_WEIGHT = 0.4;
 const EVERYDAY_WEIGHT = 0.55;
+/** Only enough to tell them from a subject: a lower weight brought more near misses. */
+const OTHER_WEIGHT = 0.95;
 
 const weigh = (words: string, weight: number): Array<[string, number]> =>
   words.split(/\s+/).map((word) => [word, weight]);
@@ -38,10 +40,16 @@ const weigh = (words: string, weight: number): Array<[string, number]> =>
 /** Any other word weighs 1. */
 export const WORD_WEIGHTS = new Map([
   ...weigh(EVERYDAY_WORDS, EVERYDAY_WEIGHT),
-  ...weigh(`${FUNCTION_WORDS} ${OTHER_FUNCTION_WORDS}`, FUNCTION_WEIGHT),
+  ...weigh(OTHER_FUNCTION_WORDS, OTHER_WEIGHT),
+  ...weigh(FUNCTION_WORDS, FUNCTION_WEIGHT),
 ]);
 
-const ENGLISH = new Set(`${FUNCTION_WORDS} ${EVERYDAY_WORDS}`.split(/\s+/).filter((word) => word.length > 2));
+/** These are as common in other languages. */
+const NOT_ONLY_ENGLISH = "a an as do i me no so he am was will s t m d";
 
-/** Words of one or two letters are other languages' too, and do not count. */
-export const isEnglishWord = (word: string): boolean => ENGLISH.has(word);
+/** 1 for a word that speaks for a text being English, and -1 for one that speaks against it. */
+export const ENGLISH_WORDS = new Map([
+  ...weigh(`${FUNCTION_WORDS} ${EVERYDAY_WORDS}`, 1),
+  ...weigh(OTHER_FUNCTION_WORDS, -1),
+  ...weigh(NOT_ONLY_ENGLISH, 0),
+]);

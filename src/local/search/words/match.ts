@@ -11,6 +11,8 @@ import { type Terms, termsOf } from "./terms.js";
 import { cosine, coverage, type ToVector } from "./vectors.js";
 
 const FACT_WEIGHT = 0.5;
+/** What a lone wording counts for when it shares only its grammar with the query. */
+const BY_GRAMMAR = 0.25;
 /** How much of a follow-up's earlier questions the query must hold. */
 const MIN_CONTEXT = 0.55;
 /** A wording of which the query holds less is not looked for inside it. */
@@ -64,8 +66,8 @@ export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): 
   const [, fact, ...overlaps] = scorer.overlaps(entry.packed) as [Overlap, Overlap, ...Overlap[]];
   const inThread = entry.wordings
     .map((wording, place): Compared => {
-      const { cosine, coverage, start, length } = overlaps[place] as Overlap;
-      return { wording, cosine, coverage, start, length };
+      const { cosine, coverage, isByGrammar, start, length } = overlaps[place] as Overlap;
+      return { wording, cosine, coverage, isByGrammar, start, length };
     })
     .filter(({ wording }) => holdsContext(query, wording, toVector))
     .sort((first, second) => second.cosine - first.cosine);
@@ -82,9 +84,11 @@ export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): 
     (closest?.cosine ?? 0) ** 2,
     own?.cosine ?? 0,
   );
+  const share = counted.length === 1 && closest?.isByGrammar ? BY_GRAMMAR : 1;
+  const inFact = fact.cosine * FACT_WEIGHT * (fact.isByGrammar ? share : 1);
   return {
     entry,
-    score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked, fact.cosine * FACT_WEIGHT)),
+    score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked * share, inFact)),
     partScore: Math.max(
       closest && isSentenceOf(closest.wording, query) ? PART_WEIGHT : 0,
       ...contained.map(({ wording }) => scoreInPassages(query, wording, toVector)),

@@ -5,6 +5,7 @@ import type { TermIndex } from "./term-index.js";
 import type { Terms } from "./terms.js";
 
 const WEIGHT_STEPS = 30;
+const MIN_SUBJECT_SHARE = 0.2;
 
 export function pack(fields: Terms[], index: TermIndex<unknown>): Int32Array {
   const packed = new Int32Array(fields.reduce((sum, terms) => sum + terms.size + 1, 0));
@@ -29,6 +30,8 @@ export interface Overlap {
   cosine: number;
   /** The share of the field that the query holds. */
   coverage: number;
+  /** It has a subject, but common words and endings make nearly all of the cosine. */
+  isByGrammar: boolean;
   start: number;
   length: number;
 }
@@ -68,6 +71,8 @@ export class PackedScorer {
       let product = 0;
       let square = 0;
       let covered = 0;
+      let ofSubject = 0;
+      let hasSubject = false;
       for (; packed[place] !== 0; place++) {
         const id = (packed[place] as number) >>> 8;
         const weight = ((packed[place] as number) & 255) * (top - (commonness[id] as number));
@@ -75,9 +80,19 @@ export class PackedScorer {
         square += weight * weight;
         product += weight * asked;
         if (asked > 0) covered += weight * weight;
+        if (((packed[place] as number) & 255) < WEIGHT_STEPS) continue;
+        hasSubject = true;
+        ofSubject += weight * asked;
       }
       const length = Math.sqrt(square) || 1;
-      overlaps.push({ cosine: product / length, coverage: covered / length ** 2, start, length });
+      const isByGrammar = hasSubject && ofSubject <= product * MIN_SUBJECT_SHARE;
+      overlaps.push({
+        isByGrammar,
+        cosine: product / length,
+        coverage: covered / length ** 2,
+        start,
+        length,
+      });
     }
     return overlaps;
   }

@@ -28,25 +28,26 @@ function undoes(word: string, other: string): boolean {
   );
 }
 
+const undoesAny = (words: Iterable<string>, others: Iterable<string>): boolean =>
+  [...words].some((word) => [...others].some((other) => undoes(word, other)));
+
 /** Whether one text asks to undo what the other asks to do, as far as their words show. */
 export function opposes(first: string, second: string): boolean {
   const [one, other] = [wordsIn(first), wordsIn(second)];
-  const own = without(other, one);
-  return without(one, other).some((word) => own.some((rival) => undoes(word, rival) || undoes(rival, word)));
+  const [own, rival] = [without(one, other), without(other, one)];
+  return undoesAny(own, rival) || undoesAny(rival, own);
 }
 
 /** Whether the words that tell two wordings apart show the query to be about the first. */
 export function sidesWith(query: string, wording: string, rival: string): boolean {
   const [asked, own, other] = [wordsIn(query), wordsIn(wording), wordsIn(rival)];
   const [onlyOwn, onlyOther] = [without(own, other), without(other, own)];
-  const isAsked = (word: string): boolean => asked.has(word);
-  const areTwins =
-    Math.max(onlyOwn.length, onlyOther.length) <= Math.min(MAX_DIFFERENT, own.size - onlyOwn.length);
-  if (areTwins && onlyOwn.some(isAsked) && !onlyOther.some(isAsked)) return true;
-
   // "Switch it off on my phone" has both words, and means the one that undoes.
-  const undoesAny = (words: Iterable<string>, others: Iterable<string>): boolean =>
-    [...words].some((word) => [...others].some((one) => undoes(word, one)));
   if (undoesAny(onlyOwn, other)) return undoesAny(without(asked, other), other);
-  return undoesAny(onlyOther, own) && !undoesAny(asked, own) && undoesAny(onlyOther, asked);
+  if (undoesAny(onlyOther, own)) return !undoesAny(asked, own) && undoesAny(onlyOther, asked);
+
+  const isAsked = (word: string): boolean => asked.has(word);
+  const different = Math.max(onlyOwn.length, onlyOther.length);
+  const areTwins = different <= Math.min(MAX_DIFFERENT, own.size - onlyOwn.length);
+  return areTwins && onlyOwn.some(isAsked) && !onlyOther.some(isAsked);
 }
