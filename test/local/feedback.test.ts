@@ -60,6 +60,24 @@ describe.each(STORES)("votes on %s", (kind) => {
     expect([await usage(), (await queue())[0].comments.length]).toEqual([[1, 1], 1]);
   });
 
+  test("a second vote replaces the first though the turn was sent again between them", async () => {
+    const { loop, ask, usage, queue } = await open();
+    await ask("a1");
+    await loop.feedback("a1", { vote: "down", comment: "No." });
+    await ask("a1");
+    await loop.feedback("a1", { vote: "up" });
+    const [{ signals, comments }] = await queue();
+    expect([signals, comments, (await usage())[1]]).toEqual([{ thumbs_up: true }, undefined, 0]);
+  });
+
+  test("a vote between a verdict and its undo is no asking", async () => {
+    const { loop, ask, queue } = await open();
+    const { change_id } = await loop.dismiss(await ask("a1"));
+    await loop.feedback("a1", { vote: "down" });
+    await loop.undo(change_id);
+    expect(await queue()).toMatchObject([{ count: 1, signals: down }]);
+  });
+
   test("a vote replaces the thumb that its answer was logged with", async () => {
     const { loop, memory_id, usage, queue } = await open();
     const metadata = { answer_id: 7, memory_ids: [memory_id], comment: "No." };

@@ -42,9 +42,10 @@ function add(
   turn: Turn,
   home?: TurnRecord,
   vote?: Pick<Asking, "is_vote" | "ballot">,
+  count = 1,
 ): TurnReply {
   const { asking, logged } = toRecords(turn, new Date().toISOString());
-  const stored = home ? merge(home, { ...logged, count: vote ? 0 : 1 }) : logged;
+  const stored = home ? merge(home, { ...logged, count }) : { ...logged, count };
   ledger.put(stored.turn_id, stored);
   ledger.enter({ ...asking, ...vote, turn_id: stored.turn_id });
   return { turn_id: stored.turn_id, status: stored.status, was_duplicate: home !== undefined };
@@ -61,10 +62,12 @@ async function addVote(ledger: Ledger, { turn, about, ballot, earlier }: Vote): 
   const isDoubted = strengthOf(turn.signals) > 0 || commentOf(turn) !== undefined;
   const own = about && !isDoubted ? await ledger.turn(about.turn_id) : undefined;
   const home = own ?? homeOf(ledger, turn, isDoubted);
-  const reply = add(ledger, turn, home, { is_vote: true, ...withoutEmpty({ ballot }) });
+  // A link's vote stands in for its asking, if that was never logged.
+  const count = about || home ? 0 : 1;
+  const reply = add(ledger, turn, home, { is_vote: true, ...withoutEmpty({ ballot }) }, count);
 
   // A turn that only the earlier vote had queued goes with it.
-  if (counted?.status === "pending" && counted.count === 1) {
+  if (counted?.status === "pending" && counted.count <= 1) {
     const left = await ledger.askings({ turn_id: counted.turn_id }, 1);
     if (left.length === 0) ledger.put(counted.turn_id);
   }

@@ -13,10 +13,10 @@ const MAX_COMMENTS = 100;
 /** The list is written again with each repeat. The turn's own answer is kept whole. */
 const MAX_LISTED_ANSWER = 16_000;
 
-/** A correction goes to the turn's user, so another user's answer never takes the place of theirs. */
+/** A correction goes to the turn's user, so another's answer never takes the place of theirs, or of a judged one. */
 export function merge(first: TurnRecord, repeat: TurnRecord): TurnRecord {
-  const { logged_at: _, ...front } =
-    repeat.user_id === first.user_id && saysMore(repeat, first) ? repeat : first;
+  const isOpen = first.status === "pending" && repeat.user_id === first.user_id;
+  const { logged_at: _, ...front } = isOpen && saysMore(repeat, first) ? repeat : first;
   const comments = [...(repeat.comments ?? []), ...(first.comments ?? [])]
     .sort((newer, older) => (newer.asking_id > older.asking_id ? -1 : 1))
     .slice(0, MAX_COMMENTS);

@@ -20,11 +20,11 @@ export const expiryTime = (): number => Date.now() - LIFETIME_MS;
 
 export const hasExpired = (turn: PendingTurn): boolean => Date.parse(turn.updated_at) < expiryTime();
 
-/** Changes when a repeat brings another answer, signal, complaint or comment. */
+/** Changes when a repeat brings another answer, tag, signal, complaint or comment. */
 export function versionOf(turn: PendingTurn): string {
   const answers = answersOf(turn).map((answer) => [answer.agent_response, isComplaint(answer)]);
   const comments = turn.comments?.map(({ text }) => text) ?? [];
-  return digest(turn.agent_response, firedSignals(turn.signals), answers, comments);
+  return digest(turn.agent_response, firedSignals(turn.signals), answers, comments, turn.tags);
 }
 
 /** A verdict or an edit is about what the reviewer saw. */
@@ -34,7 +34,8 @@ export function requireSeen({ seen }: Acting, id: string, version: string): void
 }
 
 /** A turn as reviewers get it: with its answers, and each comment tied to one of them. */
-export function toPublicTurn({ logged_at: _, comments = [], ...turn }: TurnRecord): StoredTurn {
+export function toPublicTurn({ logged_at: _, comments = [], ...stored }: TurnRecord): StoredTurn {
+  const turn = { ...stored, count: Math.max(1, stored.count) };
   const answers = answersOf(turn);
   if (!comments[0]) return { ...turn, answers };
   const keys = answers.map(({ agent_response }) => answerKey(agent_response));

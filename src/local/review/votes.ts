@@ -85,8 +85,14 @@ export async function readVote(ledger: Ledger, { turn, link, isById }: Arrival):
   };
 }
 
+/** By the answer's id where it has one, since a turn whose reply was lost is logged twice. */
 const ballotOf = (vote: Turn, about?: Asking): string =>
-  digest(about?.id ?? voteKey(vote), vote.user_id, vote.session_id);
+  digest(
+    questionKey(vote.question),
+    about?.answer_id ?? about?.id ?? voteKey(vote),
+    vote.user_id,
+    vote.session_id,
+  );
 
 const isCast =
   (ballot: string) =>

@@ -62,6 +62,8 @@ export interface StoredTurn extends PendingTurn {
 }
 
 export interface TurnRecord extends StoredTurn {
+  /** 0 if votes alone queued it again, and then shown as 1. */
+  count: number;
   comments?: StoredComment[];
   /** Its `updated_at` before it was resolved, for an undo. */
   logged_at?: string;

@@ -53,7 +53,7 @@ export function turnColumns(turn: StoredTurn): TurnColumns {
     question_key: turn.status === "pending" ? turnKey(turn) : null,
     approval_key: turn.status === "approved" ? approvalKey(turn) : null,
     strength: strengthOf(turn.signals) + (isDespiteMemory ? DESPITE_MEMORY : 0),
-    repeats: turn.count,
+    repeats: Math.max(1, turn.count),
     updated_at: Date.parse(turn.updated_at),
     labels: labelsOf(turn).join(""),
     words: fold([...new Set([turn.question, ...followsOf(turn), ...texts, ...comments])].join("\n")),

@@ -36,7 +36,7 @@ export async function eraseTurns(
   for (const before of await tables.turns([...timesAsked.keys()])) {
     const askings = (await tables.askings({ turn_id: before.turn_id }, MAX_ASKINGS)).reverse();
     const rest = partOf(before, { askings, hasAnswer: isOthers, hasComment: isOthers });
-    const count = Math.max(1, before.count - (timesAsked.get(before.turn_id) ?? 0));
+    const count = Math.max(0, before.count - (timesAsked.get(before.turn_id) ?? 0));
     // A turn that passes to another user gets a new id, or a correction begun for this one would reach them.
     const turn_id = isOthers(before) ? before.turn_id : siblingId(before.turn_id);
     if (rest && turn_id !== before.turn_id) await tables.moveAskings(before.turn_id, turn_id);
