@@ -18,6 +18,7 @@ import { Engine } from "./engine.js";
 import type { LocalAgentLoopOptions } from "./options.js";
 import type { Erased } from "./review/erase/erase-user.js";
 import { toPublicChange } from "./review/history.js";
+import { Listings } from "./review/listings.js";
 import { toPublicMemory } from "./review/wordings.js";
 import { setupError } from "./store/errors.js";
 import type { Change, ListedMemory, PendingTurn } from "./store/records.js";
@@ -37,6 +38,7 @@ const VOTE_RETRY_MS = 100;
  */
 export class LocalAgentLoop implements Loop {
   readonly #engine: Engine;
+  readonly #listings = new Listings();
   #closing: Promise<void> | undefined;
   #closed = false;
 
@@ -112,7 +114,7 @@ export class LocalAgentLoop implements Loop {
    */
   async pendingTurns(filter?: TurnFilter): Promise<PendingTurn[]> {
     await this.#turnsWritten();
-    return (await this.#open().lookup.pendingTurns(filter)).turns;
+    return this.#listings.note((await this.#open().lookup.pendingTurns(filter)).turns);
   }
 
   /**
@@ -125,7 +127,7 @@ export class LocalAgentLoop implements Loop {
     turnId: string,
     correction: Correction,
   ): Promise<AnnotationReply & Pick<Change, "change_id">> {
-    return this.#open().review.correct([turnId], correction);
+    return this.#open().review.correct([turnId], correction, this.#listings.of(turnId));
   }
 
   /**
@@ -145,7 +147,7 @@ export class LocalAgentLoop implements Loop {
 
   /** Says that the turn's answer is right. It then stays out of the queue, but complaints about other answers stay in. */
   async approve(turnId: string): Promise<Change> {
-    return this.#open().review.resolve([turnId], "approved");
+    return this.#open().review.resolve([turnId], "approved", this.#listings.of(turnId));
   }
 
   /** Takes a turn out of the queue without a verdict. */

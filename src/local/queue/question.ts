@@ -1,6 +1,8 @@
 // What the queue compares of a turn and of a memory, and what keeps them apart however alike they are.
+
 import type { SearchRequest } from "../../protocol/requests.js";
 import type { Engine } from "../engine.js";
+import { isTaggedApart } from "../review/requeue.js";
 import { wordingOf } from "../review/wordings.js";
 import { bodyOf, codesOf } from "../search/likeness.js";
 import { digest, questionKey } from "../store/keys.js";
@@ -59,7 +61,7 @@ export const questionsOf = ({ question, applies_to, wordings = [] }: StoredMemor
 /** Whether a memory is for whoever asked: it is neither another user's own, nor tagged for someone else. */
 export function isFor({ options }: Engine, memory: Scope, { user_id, tags }: Scope): boolean {
   if (options.privateMemories && memory.user_id && memory.user_id !== user_id) return false;
-  return memory.tags.every((tag) => tags.includes(tag)) || tags.every((tag) => memory.tags.includes(tag));
+  return !isTaggedApart(memory.tags, tags);
 }
 
 type Scope = Pick<StoredMemory, "user_id" | "tags">;

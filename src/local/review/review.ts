@@ -11,17 +11,7 @@ import { toChange, toPublicChange, undoChange } from "./history.js";
 import { type ImportBatch, type ImportCounts, importRows } from "./import.js";
 import { correctionSchema, editSchema, erasureSchema } from "./inputs.js";
 import { requeueUnreached } from "./requeue.js";
-import {
-  annotate,
-  approve,
-  attach,
-  correct,
-  edit,
-  forget,
-  markUnrelated,
-  resolve,
-  type Step,
-} from "./steps.js";
+import { annotate, attach, close, correct, edit, forget, markUnrelated, type Step } from "./steps.js";
 import { requirePending, type Turns } from "./turns.js";
 
 interface Surroundings {
@@ -94,9 +84,7 @@ export class Review {
     verdict: Extract<Verdict, "approved" | "dismissed">,
     acting: Acting = {},
   ): Promise<Change> {
-    return this.#judge(turnIds, acting, (tables, turns) =>
-      verdict === "approved" ? approve(tables, turns, acting) : resolve(tables, turns, verdict),
-    );
+    return this.#judge(turnIds, acting, (tables, turns) => close(tables, turns, verdict, acting));
   }
 
   async updateMemory(id: string, given: MemoryEdit, acting: Acting = {}): Promise<Change> {

@@ -6,15 +6,16 @@ import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, MemoryEdit } from "../arguments.js";
 import { vectorKeys } from "../search/meaning/vector-keys.js";
-import { newId } from "../store/keys.js";
+import { answerKey, newId } from "../store/keys.js";
 import { changedNow } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
-import type { ChangeRecord, Mark, MemoryRecord, Verdict } from "../store/records.js";
+import type { ChangeRecord, Mark, MemoryRecord, TurnRecord, Verdict } from "../store/records.js";
 import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { withLoggedAskers } from "./logged-askers.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
-import { isTaggedApart, requeueOtherComplaints } from "./requeue.js";
+import { isTaggedApart, requeueAllBut, requeueDoubted } from "./requeue.js";
+import { MAX_ASKINGS } from "./turn-part.js";
 import { requireSeen, resolveTurns, type Turns } from "./turns.js";
 import { addWordings, saidBy, wordingOf } from "./wordings.js";
 
@@ -45,7 +46,7 @@ export async function correct(
     ...given,
     question: owner.question,
     agent_response: turn.agent_response.trim() ? turn.agent_response : NO_TEXT,
-    tags: tags ?? owner.tags,
+    tags: tags ?? replaced?.tags ?? (await tagsSeen(tables, turn, acting)),
     user_id: user_id === undefined ? owner.user_id : user_id,
   });
   const follows = replaced ? replaced.follows : followsOf(turn);
@@ -57,6 +58,13 @@ export async function correct(
   const after = await withLoggedAskers(tables, before, addWordings(succeeding(before, memory, words), turns));
   const saved = await saveMemory(tables, before, after);
   return { ...(await resolve(tables, turns, "corrected")), ...saved };
+}
+
+/** The turn's tags, unless another tenant has asked since it was listed. */
+async function tagsSeen(tables: Tables, turn: TurnRecord, { listed }: Acting): Promise<string[]> {
+  if (!listed || turn.tags.every((tag) => listed.tags.includes(tag))) return turn.tags;
+  const askings = await tables.askings({ turn_id: turn.turn_id }, MAX_ASKINGS);
+  return askings.some(({ tags }) => isTaggedApart(listed.tags, tags)) ? listed.tags : turn.tags;
 }
 
 export async function attach(tables: Tables, turns: Turns, memoryId: string, acting: Acting): Promise<Step> {
@@ -75,7 +83,7 @@ export async function markUnrelated(
   const marks = turns.map((turn): Mark => {
     const injected = answersOf(turn).flatMap(({ memory_ids = [] }) => memory_ids);
     // A mark must not silence another tenant's memories.
-    const found = (drawn.get(turn.turn_id) ?? []).filter((memory) => !isTaggedApart(memory, turn));
+    const found = (drawn.get(turn.turn_id) ?? []).filter((memory) => !isTaggedApart(memory.tags, turn.tags));
     return {
       id: newId("mark"),
       text: wordingOf(turn),
@@ -102,16 +110,27 @@ export async function deleteMarks(tables: Tables, ids: string[]): Promise<void> 
   );
 }
 
-export async function resolve(tables: Tables, turns: Turns, verdict: Verdict): Promise<Step> {
+async function resolve(tables: Tables, turns: Turns, verdict: Verdict): Promise<Step> {
   await resolveTurns(tables, turns, verdict);
   const [turn_id, ...more_turn_ids] = turns.map(({ turn_id }) => turn_id);
   return { action: verdict, turn_id, ...withoutEmpty({ more_turn_ids }) };
 }
 
-/** Whoever did not say what they saw approves the turn's own answer, and no complaint about another. */
-export async function approve(tables: Tables, turns: Turns, { seen = {} }: Acting): Promise<Step> {
-  const step = await resolve(tables, turns, "approved");
-  for (const turn of turns) if (!seen[turn.turn_id]) await requeueOtherComplaints(tables, turn);
+/** A reviewer who says what they saw has seen the listed answers. Any other approves the turn's own alone. */
+export async function close(
+  tables: Tables,
+  turns: Turns,
+  verdict: Extract<Verdict, "approved" | "dismissed">,
+  { seen = {}, listed }: Acting,
+): Promise<Step> {
+  const step = await resolve(tables, turns, verdict);
+  for (const turn of turns.filter(({ answers }) => answers)) {
+    if (seen[turn.turn_id]) await requeueDoubted(tables, turn, answersOf(turn));
+    else if (verdict === "dismissed") continue;
+    else if (listed && listed.answer_key !== answerKey(turn.agent_response))
+      await requeueAllBut(tables, turn, listed.answer_key);
+    else await requeueDoubted(tables, turn, [turn]);
+  }
   return step;
 }
 

@@ -48,6 +48,11 @@ export function CorrectionForm({ turn, draft, edit, replaced, privateMemories, o
           {!replaced && untagged.length > 0 && (
             <p class="muted">An assistant that looks only under #{untagged.join(" or #")} will miss it.</p>
           )}
+          {!replaced && turn.count > 1 && turn.tags.length > 1 && untagged.length === 0 && (
+            <p class="muted">
+              Untick any tag that it is not true for. Those who asked under it stay in the queue.
+            </p>
+          )}
           <details>
             <summary>More details</summary>
             <div class="row fields">
