@@ -3,14 +3,13 @@ import { annotation, range } from "../support/helpers.js";
 import { hasBrowser, PHONE, useBrowser } from "./review-browser.js";
 import { logAll } from "./review-traffic.js";
 
-/** One question, whose words stand in 24 orders. */
-const ordersOf = (words) =>
-  words.length < 2
-    ? [words]
-    : words.flatMap((word) =>
-        ordersOf(words.filter((other) => other !== word)).map((rest) => [word, ...rest]),
-      );
-const CARD = ordersOf(["replacement", "card", "delivery", "time"]).map((words) => `${words.join(" ")}?`);
+/** One question with its commas in 24 ways: too different to merge, and the same however likeness is measured. */
+const CARD = range(24).map((commas) =>
+  "When will my replacement debit card arrive?"
+    .split(" ")
+    .map((word, place) => ((commas >> place) & 1 ? `${word},` : word))
+    .join(" "),
+);
 const OTHERS = ["Where is the lift?", "Do you sell stamps?", "Are dogs allowed?"];
 
 const pendingIn = async (store) => (await store.pendingTurns()).map(({ question }) => question).sort();
@@ -56,10 +55,10 @@ describe.skipIf(!hasBrowser)("nothing unseen is decided", () => {
     await page.reload();
     await expect.poll(ticked).toEqual(kept);
 
-    await store.logTurn("My replacement card: what is its delivery time to Spain?", "Soon.");
+    await store.logTurn("My replacement debit card: when will it arrive in Spain?", "Soon.");
     await click("Save correction for 3 questions");
     await sees("h2", /Does it answer these too/);
-    expect(await textOf(".ticks .tick > .text")).toMatch(/^My replacement card[^\n]*$/);
+    expect(await textOf(".ticks .tick > .text")).toMatch(/^My replacement debit card[^\n]*$/);
     expect((await store.listMemories())[0].wordings).toEqual(kept);
   });
 
