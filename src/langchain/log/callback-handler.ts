@@ -49,12 +49,9 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     this.#logger = new TurnLogger(settings);
     this.#tracker = trackerOf(settings.loop);
     this.#wantsEvidence = settings.evidence;
+    const link: HandlerLink = { runs: this.#tracker.runs, wantsEvidence: settings.evidence };
+    Object.defineProperty(this, HANDLER, { value: link });
     unclaimedOn(settings.loop).hasHandler = true;
-  }
-
-  /** @internal */
-  get [HANDLER](): HandlerLink {
-    return { runs: this.#tracker.runs, wantsEvidence: this.#wantsEvidence };
   }
 
   /** Waits for the turns so far to be delivered, and resolves to running totals. Never rejects. */
