@@ -40,6 +40,8 @@ export default defineConfig([
     esbuildPlugins: [noteLicences, inlineThread([noteLicences])],
     esbuildOptions(options, { format }) {
       if (format !== "cjs") return;
+      // The ES modules are there to be read. Their twins are kept small, names and all.
+      Object.assign(options, { minifyWhitespace: true, lineLimit: 120 });
       // Jest refuses import() without a flag, so CommonJS gets require().
       options.supported = { ...options.supported, "dynamic-import": false };
       options.define = { ...options.define, "import.meta.url": "__filename" };
