@@ -15,63 +15,72 @@ const LONG = "x".repeat(600_000);
 const LARGE = [list(19_000, 1), list(19_000, '"a"'), record(19_000, 1), `"${LONG}"`, `["${LONG}"]`];
 const TAGS = [list(900_000, 1), list(99_000, 1)];
 
-test("no field of any route exhausts a small heap, gets a long reply, or is stored at any length", async () => {
-  const { call, output } = await startSmallServer();
-  const get = async (path) => (await call(path)).json();
-  const { memory_id } = await (await call("/v1/annotations", annotation("What is the fee?", "Five."))).json();
-  const turn = { question: "What is the fee?", agent_response: "None.", metadata: { answer_id: "a1" } };
-  const draft = { correction: "Six.", user_id: "", tags: [] };
-  const about = "tags user_id metadata reviewer applies_to expires_at rating root_cause";
-  const verdict = ({ turn_id }) => ({ turn_ids: [turn_id] });
-  /** A body that the route takes, and the fields that it may have besides. */
-  const routes: any[] = [
-    ["POST /v1/memories/search", () => ({ query: "fee" }), "tags user_id limit"],
-    ["POST /v1/turns", () => turn, "tags signals user_id session_id"],
-    ["POST /v1/feedback", () => ({ answer_id: "a1", vote: "down" }), "comment"],
-    ["POST /v1/annotations", () => annotation("q", "c"), about],
-    ["POST /review/memories", () => ({ question: `${Math.random()}`, correction: "c" }), "tags user_id"],
-    [`PATCH /review/memories/${memory_id}`, () => ({ fact: "Five." }), "question wordings tags applies_to"],
-    ["POST /review/similar", () => ({ question: "fee", ...draft }), ""],
-    ["POST /review/turns/TURN/correct", () => ({ correction: "c" }), `${about} replaces`],
-    ["POST /review/groups/open", ({ turn_id }) => ({ groups: [[turn_id]] }), ""],
-    ["POST /review/groups/suggestions", (logged) => ({ ...verdict(logged), ...draft }), "replaces"],
-    ["POST /review/groups/offers", () => ({ memory_id }), "ticked passed"],
-    ["POST /review/groups/correct", (logged) => ({ ...verdict(logged), correction: "c" }), "seen tags"],
-    ["POST /review/groups/attach", (logged) => ({ ...verdict(logged), memory_id }), "seen"],
-    ["POST /review/groups/dismiss", verdict, "seen"],
-  ];
-  const faults: string[] = [];
-  for (const [route, bodyFor, more] of routes) {
-    let logged;
+const TURN = { question: "What is the fee?", agent_response: "None.", metadata: { answer_id: "a1" } };
+const DRAFT = { correction: "Six.", user_id: "", tags: [] };
+const ABOUT = "tags user_id metadata reviewer applies_to expires_at rating root_cause";
+
+/** A body that the route takes, and the fields that it may have besides. */
+const ROUTES: Array<[string, object, string]> = [
+  ["POST /v1/memories/search", { query: "fee" }, "tags user_id limit"],
+  ["POST /v1/turns", TURN, "tags signals user_id session_id"],
+  ["POST /v1/feedback", { answer_id: "a1", vote: "down" }, "comment"],
+  ["POST /v1/annotations", annotation("q", "c"), ABOUT],
+  ["POST /review/memories", { question: "Why UNIQUE?", correction: "c" }, "tags user_id"],
+  ["PATCH /review/memories/MEMORY", { fact: "Five." }, "question wordings tags applies_to"],
+  ["POST /review/similar", { question: "fee", ...DRAFT }, ""],
+  ["POST /review/turns/TURN/correct?seen=VERSION", { correction: "c" }, `${ABOUT} replaces`],
+  ["POST /review/groups/open", { groups: [["TURN"]] }, ""],
+  ["POST /review/groups/suggestions", { turn_ids: ["TURN"], ...DRAFT }, "replaces"],
+  ["POST /review/groups/offers", { memory_id: "MEMORY" }, "ticked passed"],
+  ["POST /review/groups/correct", { turn_ids: ["TURN"], correction: "c" }, "seen tags"],
+  ["POST /review/groups/attach", { turn_ids: ["TURN"], memory_id: "MEMORY" }, "seen"],
+  ["POST /review/groups/dismiss", { turn_ids: ["TURN"] }, "seen passed"],
+];
+
+test.each(ROUTES)(
+  "no field of %s exhausts a small heap, gets a long reply, or is stored at any length",
+  async (route, valid, more) => {
+    const { call, output } = await startSmallServer();
+    const get = async (path) => (await call(path)).json();
+    const { memory_id } = await (await call("/v1/annotations", annotation(TURN.question, "Five."))).json();
+    let pending;
     async function send(member?) {
-      logged ??= await (await call("/v1/turns", turn)).json();
-      const seen = route.includes("TURN") ? `?seen=${(await get("/review/turns")).turns[0].version}` : "";
-      const [method, path] = (route.replace("TURN", logged.turn_id) + seen).split(" ");
-      const body = JSON.stringify(bodyFor(logged)).replace(/\}$/, member ? `,${member}}` : "}");
+      pending ??= await call("/v1/turns", TURN).then(
+        async () => (await get("/review/turns?limit=1")).turns[0],
+      );
+      const names = {
+        TURN: pending.turn_id,
+        VERSION: pending.version,
+        MEMORY: memory_id,
+        UNIQUE: Math.random(),
+      };
+      const fill = (text) => text.replace(/TURN|VERSION|MEMORY|UNIQUE/g, (name) => names[name]);
+      const [method, path] = fill(route).split(" ");
+      const body = fill(JSON.stringify(valid)).slice(0, -1) + (member ? `,${member}}` : "}");
       const reply = await call(path, body, { method });
       // A verdict uses its turn up.
-      if (reply.ok) logged = undefined;
+      if (reply.ok) pending = undefined;
       return { status: reply.status, length: (await reply.text()).length };
     }
-    expect([route, await send()]).toMatchObject([route, { status: 200 }]);
-    const fields = [...Object.keys(bodyFor({})), ...more.split(" ").filter(Boolean)];
-    const members = fields.flatMap((field) => LARGE.map((value) => `"${field}":${value}`));
-    for (const member of [
-      ...members,
+    expect(await send()).toMatchObject({ status: 200 });
+
+    const fields = [...Object.keys(valid), ...more.split(" ").filter(Boolean)];
+    const members = [
+      ...fields.flatMap((field) => LARGE.map((value) => `"${field}":${value}`)),
       ...TAGS.map((tags) => `"tags":${tags}`),
       record(19_000, 1).slice(1, -1),
       `"${LONG}":1`,
-    ]) {
+    ];
+    const faults: string[] = [];
+    for (const member of members) {
       const { status, length } = await send(member);
-      if (status >= 500 || length > (status === 200 ? 500_000 : 1_000))
-        faults.push(`${route} ${member.slice(0, 30)}: ${status}, ${length} characters`);
-      if (status === 200 && !/search|similar|open/.test(route))
-        if (JSON.stringify(await get("/review/history?limit=1")).length > 500_000)
-          faults.push(`${route} stored ${member.slice(0, 30)}`);
+      const stored = status === 200 ? JSON.stringify(await get("/review/history?limit=1")).length : 0;
+      if (status >= 500 || length > (status === 200 ? 500_000 : 1_000) || stored > 500_000)
+        faults.push(`${member.slice(0, 30)}: ${status}, ${length} characters, ${stored} stored`);
     }
-  }
-  expect([faults, output.stderr]).toEqual([[], ""]);
-});
+    expect([faults, output.stderr]).toEqual([[], ""]);
+  },
+);
 
 test("naming one large turn or memory many times does not multiply it", async () => {
   const { call } = await startSmallServer();
