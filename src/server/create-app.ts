@@ -12,7 +12,7 @@ import { protocolRoutes } from "./protocol-routes.js";
 import { releaseBody } from "./read-body.js";
 import { logRequests } from "./request-log.js";
 import { requireKey, type Served } from "./require-key.js";
-import { reviewRoutes } from "./review-routes.js";
+import { reviewRoutes } from "./review/routes.js";
 
 const PAGE_FILES = [
   ["/", "index.html", "text/html"],

@@ -6,9 +6,9 @@ import { type FeedbackFields, feedbackSignature } from "../protocol/feedback-sig
 import { LIMITS } from "../protocol/limits.js";
 import { toTurn } from "../protocol/requests.js";
 import { refuseInput } from "../support/parse.js";
+import { toMarkup } from "./markup.js";
 import { readText } from "./read-body.js";
 import type { Served } from "./require-key.js";
-import { toMarkup } from "./review-markup.js";
 
 const LIFETIME_SECONDS = 30 * 24 * 60 * 60;
 const CLOCK_SKEW_SECONDS = 5 * 60;

@@ -1,5 +1,5 @@
 import { Fragment, type JSX } from "preact";
-import type { HistoryLine, StoredMemory } from "../review-types.js";
+import type { HistoryLine, StoredMemory } from "../review/types.js";
 import { api, withQuery } from "./api.js";
 import { useLoaded } from "./hooks.js";
 import { formatTime, offsetOf, PAGE_SIZE, Pager, Problem, Time } from "./parts.js";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Overview, Traffic } from "../review-types.js";
+import type { Overview, Traffic } from "../review/types.js";
 import { api } from "./api.js";
 import { useLoaded } from "./hooks.js";
 import { counted, Problem } from "./parts.js";

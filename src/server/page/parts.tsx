@@ -1,6 +1,6 @@
 // Small pieces that several views share.
 import type { ComponentChildren, JSX } from "preact";
-import type { StoredMemory } from "../review-types.js";
+import type { StoredMemory } from "../review/types.js";
 import { useKeys } from "./keys.js";
 
 export const PAGE_SIZE = 25;

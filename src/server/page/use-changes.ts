@@ -1,6 +1,6 @@
 import { useRef, useState } from "preact/hooks";
 import { oneAtATime } from "../../support/one-at-a-time.js";
-import type { Change } from "../review-types.js";
+import type { Change } from "../review/types.js";
 import { api } from "./api.js";
 
 export interface Changes {

@@ -1,5 +1,5 @@
 // What the page calls the things that the code names otherwise. Its reader is a support lead, not a programmer.
-import type { Change } from "../review-types.js";
+import type { Change } from "../review/types.js";
 
 export const ACTIONS: Record<Change["action"], string> = {
   corrected: "Corrected",

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useLayoutEffect } from "preact/hooks";
-import type { ShownMemory } from "../../review-types.js";
+import type { ShownMemory } from "../../review/types.js";
 import { api, withQuery } from "../api.js";
 import { Field } from "../forms.js";
 import { useLoaded } from "../hooks.js";

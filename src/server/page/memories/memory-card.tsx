@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import type { LastCheck, ShownMemory, StoredMemory } from "../../review-types.js";
+import type { LastCheck, ShownMemory, StoredMemory } from "../../review/types.js";
 import { useStored } from "../hooks.js";
 import { counted, Fact, formatTime } from "../parts.js";
 import type { Changes } from "../use-changes.js";

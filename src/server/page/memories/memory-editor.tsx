@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { ShownMemory, StoredMemory } from "../../review-types.js";
+import type { ShownMemory, StoredMemory } from "../../review/types.js";
 import { api } from "../api.js";
 import { type Binding, Field, splitTags, toggled } from "../forms.js";
 import type { Changes } from "../use-changes.js";

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { StoredMemory } from "../../review-types.js";
+import type { StoredMemory } from "../../review/types.js";
 import { api } from "../api.js";
 import { Field, splitTags } from "../forms.js";
 import { useLoaded } from "../hooks.js";

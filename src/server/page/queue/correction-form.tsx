@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useRef } from "preact/hooks";
-import type { ShownTurn, Suggestion } from "../../review-types.js";
+import type { ShownTurn, Suggestion } from "../../review/types.js";
 import { type Binding, Field, submitting, toggled } from "../forms.js";
 import { useKeys } from "../keys.js";
 import { QuestionField, Reach } from "../reach.js";

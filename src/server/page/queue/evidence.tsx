@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Answer } from "../../review-types.js";
+import type { Answer } from "../../review/types.js";
 import { counted } from "../parts.js";
 
 /** What an answer was made from. */

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
-import type { GroupLine, GroupPage } from "../../review-types.js";
+import type { GroupLine, GroupPage } from "../../review/types.js";
 import { Field } from "../forms.js";
 import { counted, Labels, offsetOf, Pager, Problem } from "../parts.js";
 import { MAY_BE_ANSWERED, signalName } from "../words.js";

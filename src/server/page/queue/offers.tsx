@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Offers, ShownTurn } from "../../review-types.js";
+import type { Offers, ShownTurn } from "../../review/types.js";
 import { api, groupsPath } from "../api.js";
 import { focus, submitting, toggled } from "../forms.js";
 import { holdTyping, releaseTyping } from "../keys.js";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { answersOf, isComplaint } from "../../../local/store/read-turn.js";
-import type { ShownTurn, Suggestion, Suggestions } from "../../review-types.js";
+import type { ShownTurn, Suggestion, Suggestions } from "../../review/types.js";
 import { useKeys } from "../keys.js";
 import { counted, Fact, Key } from "../parts.js";
 

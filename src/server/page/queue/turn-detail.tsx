@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import { answersOf } from "../../../local/store/read-turn.js";
-import type { GroupTurn, OpenGroup, Suggestion, Suggestions } from "../../review-types.js";
+import type { GroupTurn, OpenGroup, Suggestion, Suggestions } from "../../review/types.js";
 import { api, groupsPath } from "../api.js";
 import { focus } from "../forms.js";
 import { useLoaded } from "../hooks.js";

@@ -1,6 +1,6 @@
 // The parts of an open turn that only tell.
 import type { JSX } from "preact";
-import type { ShownTurn } from "../../review-types.js";
+import type { ShownTurn } from "../../review/types.js";
 import { Labels, Time } from "../parts.js";
 import { Signals } from "./answers.js";
 import type { Status } from "./use-queue.js";

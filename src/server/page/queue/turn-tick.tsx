@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { answersOf } from "../../../local/store/read-turn.js";
-import type { GroupTurn, ShownTurn } from "../../review-types.js";
+import type { GroupTurn, ShownTurn } from "../../review/types.js";
 import { useOnSeen } from "../hooks.js";
 import { Comments, previewOf, Signals } from "./answers.js";
 import { hasDraft } from "./use-draft.js";

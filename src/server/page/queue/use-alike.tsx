@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import type { GroupTurn } from "../../review-types.js";
+import type { GroupTurn } from "../../review/types.js";
 import { readStored, useStored } from "../hooks.js";
 import { useKeys } from "../keys.js";
 import { counted } from "../parts.js";

@@ -1,4 +1,4 @@
-import type { ShownTurn } from "../../review-types.js";
+import type { ShownTurn } from "../../review/types.js";
 import { splitTags } from "../forms.js";
 import { readStored, useStored } from "../hooks.js";
 

@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import type { GroupLine, GroupPage } from "../../review-types.js";
+import type { GroupLine, GroupPage } from "../../review/types.js";
 import { api, groupsPath } from "../api.js";
 import { useLoaded } from "../hooks.js";
 import { offsetOf, PAGE_SIZE } from "../parts.js";

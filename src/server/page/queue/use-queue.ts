@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
-import type { Change, GroupLine, Offers, OpenGroup, ShownTurn } from "../../review-types.js";
+import type { Change, GroupLine, Offers, OpenGroup, ShownTurn } from "../../review/types.js";
 import { api, groupsPath } from "../api.js";
 import { releaseTyping } from "../keys.js";
 import { offsetOf, PAGE_SIZE, pageAt } from "../parts.js";

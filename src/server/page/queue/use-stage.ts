@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Offers, OpenGroup } from "../../review-types.js";
+import type { Offers, OpenGroup } from "../../review/types.js";
 import { releaseTyping } from "../keys.js";
 
 /** What follows a verdict takes no verdict for this long. Nobody reads a turn faster, so it would be a slip. */

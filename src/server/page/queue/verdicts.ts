@@ -1,5 +1,5 @@
 // The requests behind each verdict.
-import type { Suggestion, TurnLine } from "../../review-types.js";
+import type { Suggestion, TurnLine } from "../../review/types.js";
 import { groupsPath } from "../api.js";
 import type { Changes } from "../use-changes.js";
 import { ACTIONS } from "../words.js";

@@ -1,23 +1,23 @@
 // The queue in groups of alike turns, as the page works through it.
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
-import type { Acting, Correction } from "../local/arguments.js";
-import type { Engine } from "../local/engine.js";
-import { MAX_GROUP } from "../local/queue/grouping.js";
-import { pastAttachments } from "../local/queue/past-attachments.js";
-import { Queue } from "../local/queue/queue.js";
-import { turnFilterSchema } from "../local/review/inputs.js";
-import { versionOf } from "../local/review/turns.js";
-import { followsOf } from "../local/store/read-turn.js";
-import type { StoredTurn } from "../local/store/records.js";
-import { tagsSchema } from "../protocol/schemas.js";
-import { parseInput } from "../support/parse.js";
-import { shorten } from "../support/shorten.js";
-import { readBody } from "./read-body.js";
-import type { Served } from "./require-key.js";
-import { requireShown } from "./review-memory-routes.js";
-import { byCaller, deskOf, filterIn } from "./review-request.js";
-import type { GroupPage, Offers, OpenGroup, ShownTurn, TurnLine } from "./review-types.js";
+import type { Acting, Correction } from "../../local/arguments.js";
+import type { Engine } from "../../local/engine.js";
+import { MAX_GROUP } from "../../local/queue/grouping.js";
+import { pastAttachments } from "../../local/queue/past-attachments.js";
+import { Queue } from "../../local/queue/queue.js";
+import { turnFilterSchema } from "../../local/review/inputs.js";
+import { versionOf } from "../../local/review/turns.js";
+import { followsOf } from "../../local/store/read-turn.js";
+import type { StoredTurn } from "../../local/store/records.js";
+import { tagsSchema } from "../../protocol/schemas.js";
+import { parseInput } from "../../support/parse.js";
+import { shorten } from "../../support/shorten.js";
+import { readBody } from "../read-body.js";
+import type { Served } from "../require-key.js";
+import { requireShown } from "./memory-routes.js";
+import { byCaller, deskOf, filterIn } from "./request.js";
+import type { GroupPage, Offers, OpenGroup, ShownTurn, TurnLine } from "./types.js";
 
 const MAX_LINE = 600;
 

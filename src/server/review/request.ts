@@ -1,10 +1,10 @@
 // What every review route reads from its request.
 import type { Context, MiddlewareHandler } from "hono";
 import { z } from "zod/v4";
-import type { Acting } from "../local/arguments.js";
-import type { Desk } from "../local/queue/claims.js";
-import { invalidInput, parseInput } from "../support/parse.js";
-import type { Served } from "./require-key.js";
+import type { Acting } from "../../local/arguments.js";
+import type { Desk } from "../../local/queue/claims.js";
+import { invalidInput, parseInput } from "../../support/parse.js";
+import type { Served } from "../require-key.js";
 
 export const idIn = (context: Context): string => context.req.param("id") ?? "";
 

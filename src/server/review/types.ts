@@ -1,9 +1,9 @@
 // What the review routes and the review page say to each other.
-import type { GroupCounts, ListedGroup, Relation } from "../local/queue/queue.js";
-import type { Change, Standing, StoredMemory, StoredTurn, Traffic } from "../local/store/records.js";
+import type { GroupCounts, ListedGroup, Relation } from "../../local/queue/queue.js";
+import type { Change, Standing, StoredMemory, StoredTurn, Traffic } from "../../local/store/records.js";
 
-export type { Suggestion, Suggestions } from "../local/queue/suggestions.js";
-export type { Answer, Change, LastCheck, StoredMemory, Traffic } from "../local/store/records.js";
+export type { Suggestion, Suggestions } from "../../local/queue/suggestions.js";
+export type { Answer, Change, LastCheck, StoredMemory, Traffic } from "../../local/store/records.js";
 
 export interface ShownTurn extends StoredTurn {
   /** Changes when a repeat brings another answer or a new signal. */

@@ -1,17 +1,17 @@
 // The queue one turn at a time, as scripts use it. The page works on groups.
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
-import type { Engine } from "../local/engine.js";
-import { versionOf } from "../local/review/turns.js";
-import { toPublicMemory } from "../local/review/wordings.js";
-import { answersOf, memoryIdsOf } from "../local/store/read-turn.js";
-import type { PendingTurn } from "../local/store/records.js";
-import { toSearchRequest } from "../protocol/requests.js";
-import { tagsSchema } from "../protocol/schemas.js";
-import { parseInput } from "../support/parse.js";
-import { readBody } from "./read-body.js";
-import type { Served } from "./require-key.js";
-import { filterIn, idIn, onSeen } from "./review-request.js";
+import type { Engine } from "../../local/engine.js";
+import { versionOf } from "../../local/review/turns.js";
+import { toPublicMemory } from "../../local/review/wordings.js";
+import { answersOf, memoryIdsOf } from "../../local/store/read-turn.js";
+import type { PendingTurn } from "../../local/store/records.js";
+import { toSearchRequest } from "../../protocol/requests.js";
+import { tagsSchema } from "../../protocol/schemas.js";
+import { parseInput } from "../../support/parse.js";
+import { readBody } from "../read-body.js";
+import type { Served } from "../require-key.js";
+import { filterIn, idIn, onSeen } from "./request.js";
 
 const draftSchema = z.object({
   question: z.string(),

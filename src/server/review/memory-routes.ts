@@ -1,18 +1,18 @@
 import { type Context, Hono } from "hono";
 import { z } from "zod/v4";
-import type { Acting } from "../local/arguments.js";
-import type { Engine } from "../local/engine.js";
-import { LookAlikes } from "../local/queue/look-alikes.js";
-import { memoryFilterSchema } from "../local/review/inputs.js";
-import type { MemoryInFull } from "../local/review/lookup.js";
-import { notFound } from "../local/store/errors.js";
-import { tagsSchema, textSchema } from "../protocol/schemas.js";
-import { page } from "../support/paging.js";
-import { parseInput } from "../support/parse.js";
-import { readBody } from "./read-body.js";
-import type { Served } from "./require-key.js";
-import { byCaller, filterIn, idIn, onSeen } from "./review-request.js";
-import type { ShownMemory } from "./review-types.js";
+import type { Acting } from "../../local/arguments.js";
+import type { Engine } from "../../local/engine.js";
+import { LookAlikes } from "../../local/queue/look-alikes.js";
+import { memoryFilterSchema } from "../../local/review/inputs.js";
+import type { MemoryInFull } from "../../local/review/lookup.js";
+import { notFound } from "../../local/store/errors.js";
+import { tagsSchema, textSchema } from "../../protocol/schemas.js";
+import { page } from "../../support/paging.js";
+import { parseInput } from "../../support/parse.js";
+import { readBody } from "../read-body.js";
+import type { Served } from "../require-key.js";
+import { byCaller, filterIn, idIn, onSeen } from "./request.js";
+import type { ShownMemory } from "./types.js";
 
 const listSchema = memoryFilterSchema.extend({
   sort: z

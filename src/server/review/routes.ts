@@ -1,13 +1,13 @@
 import { type Context, Hono } from "hono";
-import type { Engine } from "../local/engine.js";
-import { toPublicChange, turnIdsOf } from "../local/review/history.js";
-import { dayOf, noTraffic } from "../local/store/usage.js";
-import type { Served } from "./require-key.js";
-import { groupRoutes } from "./review-group-routes.js";
-import { memoryRoutes } from "./review-memory-routes.js";
-import { byCaller, filterIn, idIn, refuseLongLists } from "./review-request.js";
-import { turnRoutes } from "./review-turn-routes.js";
-import type { HistoryLine, Overview } from "./review-types.js";
+import type { Engine } from "../../local/engine.js";
+import { toPublicChange, turnIdsOf } from "../../local/review/history.js";
+import { dayOf, noTraffic } from "../../local/store/usage.js";
+import type { Served } from "../require-key.js";
+import { groupRoutes } from "./group-routes.js";
+import { memoryRoutes } from "./memory-routes.js";
+import { byCaller, filterIn, idIn, refuseLongLists } from "./request.js";
+import { turnRoutes } from "./turn-routes.js";
+import type { HistoryLine, Overview } from "./types.js";
 
 const OVERVIEW_DAYS = 30;
 const DAY_MS = 24 * 60 * 60_000;
