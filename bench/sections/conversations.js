@@ -5,18 +5,22 @@ import { createAgent } from "langchain";
 import { agentLoopMiddleware } from "../../dist/middleware.js";
 import { NEEDS_DATA, readSets, rememberAll } from "../support/data-sets.js";
 import { round } from "../support/harness.js";
+import { cachedModel } from "../support/models.js";
 
 /** With `--against`, the middleware also runs on an older checkout's search, as a stand-in for another loop. */
 export default async function conversations({ data, against }) {
   if (!data) return console.log(NEEDS_DATA);
   const searches = {
     "": new URL("../../dist/local.js", import.meta.url),
+    ", by meaning": new URL("../../dist/local.js", import.meta.url),
     ...(against && { ", older search": pathToFileURL(resolve(against, "dist/local.js")) }),
   };
   const table = {};
   for (const { name, memories, turns } of readSets(data, "turns")) {
     for (const [label, url] of Object.entries(searches)) {
-      const loop = new (await import(url)).LocalAgentLoop();
+      const loop = new (await import(url)).LocalAgentLoop(
+        label.includes("meaning") ? { embeddings: cachedModel() } : {},
+      );
       const names = new Map([...(await rememberAll(loop, memories))].map(([inSet, id]) => [id, inSet]));
       table[`${name}, last message alone${label}`] = await measure(startChat(loop, names, false), turns);
       table[`${name}, with follow-ups${label}`] = await measure(startChat(loop, names, true), turns);

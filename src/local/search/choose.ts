@@ -1,7 +1,7 @@
 // Which memories a search returns. Words and meaning each propose some, and one confidence decides on both.
 import type { LocalAgentLoopOptions } from "../options.js";
 
-import { DEFAULT_CONFIDENCE, oddsByMeaning, oddsByWords, toOdds } from "./confidence.js";
+import { DEFAULT_CONFIDENCE, type Evidence, oddsByMeaning, oddsByWords, toOdds } from "./confidence.js";
 import type { Hit, Scope } from "./hit.js";
 import { isSilenced, type Marks, SAME } from "./marks.js";
 import { SAME_VECTOR } from "./meaning/centre.js";
@@ -26,8 +26,7 @@ const PART_SHARE = 0.55;
 const ROUNDING = 0.00005;
 /** So many of the best by words are weighed by meaning, whatever their vectors. */
 const PROPOSED = 4;
-/** Twins are at most this far apart in likeness. */
-const TWINS = 0.2;
+/** In a thread, what the words find counts from this cosine on. */
 const MIN_IN_THREAD = 0.3;
 
 /** What the words make of a message. */
@@ -92,15 +91,15 @@ export class Chooser {
     const memories = meaning?.index.memories;
     const whole = meaning?.parts.find(({ isWhole }) => isWhole)?.vector;
     const minOdds = this.#isByScore && !this.#hasModel ? Number.NEGATIVE_INFINITY : this.#minOdds;
-    const hits = matches.flatMap((match): Array<Scored & { counts: boolean }> => {
+    const passes = (match: Match): boolean => !isOut(match) && oddsOfMatch(match) >= minOdds;
+    const hits = matches.filter(passes).flatMap((match): Array<Scored & { counts: boolean }> => {
       const { memory } = match.entry;
       const score = scoreOf(match);
       const vectors = memories?.ready.get(memory.id);
       const isRead = !!whole && !!vectors?.isWhole;
-      const odds = match.isExact ? EXACT_ODDS : oddsByWords(score);
+      const odds = oddsOfMatch(match);
       // A `minScore` that was chosen for a model does not suit the words that stand in while it fails.
-      if (isOut(match) || odds < minOdds || (score < this.#minScore && (vectors || !this.#hasModel)))
-        return [];
+      if (score < this.#minScore && (vectors || !this.#hasModel)) return [];
       // A thread's vector is mostly that of its earlier questions, so there the model need only not object.
       const leads =
         isRead &&
@@ -121,9 +120,8 @@ export class Chooser {
     const asked = this.askedOf(words, meaning);
     const hits = meaning.parts.flatMap((part) => {
       const weighed = weigh(part, asked, this.#words, this.#marks);
-      return weighed.flatMap((one): Scored[] => {
-        const odds = oddsOf(one, weighed[0] as Weighed, part, words.isOwn);
-        if (odds < this.#minOdds && !this.#isByScore) return [];
+      const minOdds = this.#isByScore ? Number.NEGATIVE_INFINITY : this.#minOdds;
+      return likelyOf(weighed, part, minOdds, words.isOwn).flatMap(([one, odds]): Scored[] => {
         const { entry, closest, likeness, marks } = one;
         const score = meaning.centre.cosine(part.vector, closest);
         // Two texts can be alike only in being unlike the unrelated sentences.
@@ -145,19 +143,35 @@ export class Chooser {
   }
 }
 
-function oddsOf(one: Weighed, best: Weighed, part: Meaning["parts"][number], isOwn: Scope): number {
-  if (one.cosine >= SAME_VECTOR) return oddsByWords(1) + Math.log(part.odds);
-  const questionOf = ({ entry }: Weighed): string => entry.wordings[0]?.text ?? "";
-  // A user's own memory need not outdo a shared one, nor "turn it off" its twin, which the model cannot tell from it.
-  const isExcused =
-    one !== best &&
-    (isOwn(one.entry.memory) ||
-      (one.evidence.behind < TWINS && sidesWith(part.text, questionOf(one), questionOf(best))));
-  const evidence = isExcused ? { ...one.evidence, isBest: 1, behind: 0 } : one.evidence;
-  return oddsByMeaning(evidence) + Math.log(part.odds);
+/** Those that reach `minOdds`, each with its odds. */
+function likelyOf(
+  weighed: Weighed[],
+  part: Meaning["parts"][number],
+  minOdds: number,
+  isOwn: Scope,
+): Array<[Weighed, number]> {
+  const questionOf = (one: Weighed | undefined): string => one?.entry.wordings[0]?.text ?? "";
+  const likely: Array<[Weighed, number]> = [];
+  for (const one of weighed) {
+    const { entry, cosine, evidence } = one;
+    const oddsWith = (evidence: Evidence): number =>
+      (cosine >= SAME_VECTOR ? oddsByWords(1) : oddsByMeaning(evidence)) + Math.log(part.odds);
+    // A user's own memory need not outdo a shared one, nor "turn it off" its twin, which the model cannot tell from it.
+    const asBest = oddsWith({ ...evidence, isBest: 1, behind: 0 });
+    if (asBest < minOdds) continue;
+    const isExcused =
+      evidence.behind === 0 ||
+      isOwn(entry.memory) ||
+      sidesWith(part.text, questionOf(one), questionOf(weighed[0]));
+    const odds = isExcused ? asBest : oddsWith(evidence);
+    if (odds >= minOdds) likely.push([one, odds]);
+  }
+  return likely;
 }
 
 export const scoreOf = ({ score, partScore }: Match): number => Math.max(score, partScore);
+
+const oddsOfMatch = (match: Match): number => (match.isExact ? EXACT_ODDS : oddsByWords(scoreOf(match)));
 
 /** Where a score alone decides, a weak one is left out beside a strong one. The answer to a part has no rivals. */
 function withoutWeak<One extends Scored>(hits: One[], isOwn: Scope): One[] {

@@ -35,6 +35,7 @@ export function partsOf(message: string): Part[] {
   const whole = bodyOf(message);
   const isThread = contextOf(whole) !== undefined;
   const sentences = splitSentences(withoutTag(withoutMentions(message)));
+  if (sentences[0] === whole && !CLAUSE_END.test(whole)) return [{ text: whole, odds: 1 }];
   // "What is the price?" must not find another subject's.
   const leaning = new Set(isThread ? whole.trim().split("\n").slice(1).flatMap(splitSentences) : []);
   const pieces = sentences

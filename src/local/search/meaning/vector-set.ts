@@ -4,7 +4,7 @@ import type { Bundle } from "./vector-keys.js";
 import { dot, sumOf } from "./vectors.js";
 
 /** How many owners are compared exactly. Among more, more seem near by chance. */
-const shortlistSize = (owners: number): number => Math.max(48, Math.round(Math.sqrt(owners) / 1.5));
+const shortlistSize = (owners: number): number => Math.max(32, Math.round(Math.sqrt(owners) / 1.5));
 
 interface Ready<Owner> {
   owner: Owner;
@@ -21,7 +21,6 @@ export interface Near<Owner> {
   closest: Float32Array;
   toClosest: number;
   toMean: number;
-  count: number;
 }
 
 /** Memories, or marks, each waiting for its vectors or with them. */
@@ -82,11 +81,13 @@ export class VectorSet<Owner extends { id: string }> {
       if (ready?.vectors.length && accepts(ready.owner)) listed.add(ready);
     }
     return [...listed].map(({ owner, vectors, lengthOfSum }) => {
-      const near = { owner, closest: query, toClosest: -2, toMean: 0, count: vectors.length };
+      const near = { owner, closest: query, toClosest: -2, toMean: 0 };
       for (const vector of vectors) {
         const cosine = dot(query, vector);
         near.toMean += cosine / lengthOfSum;
-        if (cosine > near.toClosest) [near.closest, near.toClosest] = [vector, cosine];
+        if (cosine <= near.toClosest) continue;
+        near.closest = vector;
+        near.toClosest = cosine;
       }
       return near;
     });
