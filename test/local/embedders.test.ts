@@ -212,3 +212,28 @@ test("a search by meaning does not wait for a write lock, and its vectors are st
   expect(await openLocal(database, { embeddings }).search("money back")).toHaveLength(1);
   expect(embedDocuments).toHaveBeenCalledOnce();
 });
+
+test("a model that tells queries from documents gets wordings and marks as queries", async () => {
+  const { embed } = standIn();
+  const queries: string[] = [];
+  const embeddings = {
+    embedQuery: async (text) => (queries.push(text) ? [...embed(text), 0.8, 0] : []),
+    embedDocuments: async (texts) => texts.map((text) => [...embed(text), 0, 0.8]),
+  };
+  const { loop, facts, mark, ids } = await loopWith(MEMORIES, { embeddings });
+  await loop.updateMemory(ids[0], { wordings: ["Put it back on my card"] });
+  for (const n of range(12)) await mark(`Is the bar open on day ${n}?`);
+  for (const n of range(12)) expect(await facts(`money back, try ${n}`)).toEqual(["Within 30 days."]);
+  expect(await facts("Is the bar open on day 3, please?")).toEqual([]);
+  expect(queries).toContain("Put it back on my card");
+});
+
+test("the parts of a long message cost a remote model one further request", async () => {
+  const embeddings = standIn();
+  const { facts } = await loopWith(MEMORIES, { embeddings });
+  await facts("What is the way to get my money back?");
+  const [single, batch] = [vi.spyOn(embeddings, "embedQuery"), vi.spyOn(embeddings, "embedDocuments")];
+  const chatter = range(10).map((n) => `The parcel with the number ${n} was left by the gate.`);
+  expect(await facts([...chatter, "Can I have my money back?"].join(" "))).toEqual(["Within 30 days."]);
+  expect([single.mock.calls.length, batch.mock.calls.length]).toEqual([1, 1]);
+});

@@ -60,3 +60,39 @@ describe.each(EMBEDDING_PROVIDERS)("%s embeddings with their stock settings", (n
     );
   });
 });
+
+describe("Bedrock's class, which sends each text by itself", () => {
+  const SUBJECTS = range(64).map((n) => [`Subject ${n}`, `Fact ${n}`]);
+
+  test.each([1, 5])("answers many searches at once with maxConcurrency %d", async (maxConcurrency) => {
+    const { embeddings } = await startEmbedder("bedrock", undefined, { maxConcurrency });
+    const { errors, onError } = collectErrors();
+    const { facts } = await loopWith([REFUND], { embeddings, onError });
+    const found = await Promise.all(range(16).map(() => facts(QUESTION)));
+    expect([found, errors]).toEqual([range(16).map(() => [REFUND[1]]), []]);
+  });
+
+  test("is slowed down when it is throttled, and finishes", async () => {
+    let underWay = 0;
+    const { embeddings, requests } = await startEmbedder("bedrock", async () => {
+      if (underWay >= 4)
+        return { status: 429, body: { message: "Too many requests, please wait before trying again." } };
+      underWay += 1;
+      await new Promise((next) => setTimeout(next, 5));
+      underWay -= 1;
+      return undefined;
+    });
+    const { errors, onError } = collectErrors();
+    const { facts } = await loopWith([...SUBJECTS, REFUND], { embeddings, onError });
+    const messages = new Set();
+    await vi.waitFor(
+      async () => {
+        for (const { message } of errors.splice(0)) messages.add(message);
+        expect([await facts(QUESTION), errors]).toEqual([[REFUND[1]], []]);
+      },
+      { timeout: PATIENCE_MS },
+    );
+    expect([...messages].join()).not.toContain("refuses");
+    expect(requests.length).toBeLessThan(600);
+  });
+});
