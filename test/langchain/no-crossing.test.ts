@@ -47,15 +47,11 @@ function partsFor(loop, onError, delays, callbacks) {
   const answer = () => [rewrite, template, model(), (reply) => ({ messages: [reply] })];
   const graphOf = (node) =>
     new StateGraph(MessagesAnnotation).addNode("n", node).addEdge("__start__", "n").compile();
-  const delegate = (inner, passesConfig) => {
+  const delegate = (inner, passesConfig, own = middleware()) => {
     const task = ask("Look it up.");
     const run = async (_, config) =>
       (await inner.invoke(task, passesConfig ? config : undefined)).messages.at(-1).text;
-    return createAgent({
-      model: afterTool(say("Answer")),
-      tools: [lookupTool(run)],
-      middleware: middleware(),
-    });
+    return createAgent({ model: afterTool(say("Answer")), tools: [lookupTool(run)], middleware: own });
   };
   const agent = () => createAgent({ model: model(), middleware: middleware() });
   const leaves = {
@@ -71,7 +67,11 @@ function partsFor(loop, onError, delays, callbacks) {
     agent: () => agent().graph,
     subAgent: () => delegate(agent(), true).graph,
     subAgentWithoutConfig: () => delegate(agent(), false).graph,
+    subGraphWithoutConfig: () => delegate(agent().graph, false).graph,
     twoDeep: () => delegate(delegate(agent(), false), true).graph,
+    pastAPlainAgent: () => delegate(delegate(agent(), false, []), false).graph,
+    underAPlainAgent: () => delegate(agent(), false, []).graph,
+    subGraphUnderAPlainAgent: () => delegate(agent().graph, false, []).graph,
   };
   const wrappers = {
     step: (inner) => RunnableLambda.from((input) => input).pipe(inner),
@@ -88,9 +88,23 @@ const shape = fc.record({
   around: fc.array(fc.constantFrom(...Object.keys(wrappers)), { maxLength: 3 }),
 });
 
+/** Nothing around their sub-agent need log, so a turn may hold its task, or be left out in doubt. */
+const isUnlogged = ({ leaf }) => /underAPlainAgent/i.test(leaf);
+/** Under one signal, each of these as a streamed step beside an agent that has the middleware. */
+const besideAnAgent = Object.keys(leaves).map((leaf) => ({
+  shapes: [leaf, "subAgent"].map((leaf) => ({ leaf, around: ["step"] })),
+  users: 2,
+  mode: "stream",
+  handlerOn: "model",
+  sharesSignal: true,
+  asksTheSame: false,
+  delays: [0, 3, 6],
+}));
+
 test("no fact or question crosses over, whatever the nesting", { timeout: 600_000 }, async () => {
   const crowd = fc.record({
-    shapes: fc.array(shape, { minLength: 1, maxLength: 2 }),
+    shapes: fc.array(shape, { minLength: 1, maxLength: 3 }),
+    users: fc.integer({ min: 2, max: 5 }),
     mode: fc.constantFrom("one batch", ...Object.keys(CALL_MODES)),
     handlerOn: fc.constantFrom("call", "model"),
     sharesSignal: fc.boolean(),
@@ -99,8 +113,8 @@ test("no fact or question crosses over, whatever the nesting", { timeout: 600_00
   });
   const property = fc.asyncProperty(
     crowd,
-    async ({ shapes, mode, handlerOn, sharesSignal, asksTheSame, delays }) => {
-      const users = range(5).map((n) => `<${n}>`);
+    async ({ shapes, users: count, mode, handlerOn, sharesSignal, asksTheSame, delays }) => {
+      const users = range(count).map((n) => `<${n}>`);
       const loop = recordingLoop(privateFacts(users));
       const { onError } = collectErrors();
       const callbacks = [new AgentLoopCallbackHandler({ loop, onError, evidence: true })];
@@ -119,28 +133,36 @@ test("no fact or question crosses over, whatever the nesting", { timeout: 600_00
         ...shared,
         ...perCall({ user_id: user, search_user_id: user }),
       }));
-      if (mode === "one batch") await apps[0].batch(questions.map(ask), configs);
-      else
-        await Promise.all(
-          users.map((_, n) => CALL_MODES[mode](apps[n % apps.length], ask(questions[n]), configs[n])),
-        );
+      const outputs = await (mode === "one batch"
+        ? apps[0].batch(questions.map(ask), configs)
+        : Promise.all(
+            users.map((_, n) => CALL_MODES[mode](apps[n % apps.length], ask(questions[n]), configs[n])),
+          ));
 
       for (const sent of [...parts.prompts, ...loop.searches, ...loop.turns])
         expect(usersIn(sent).length, JSON.stringify(sent)).toBeLessThan(2);
-      expect(
-        loop.turns.map(({ user_id, question, metadata }) => [user_id, question, metadata.memory_ids]).sort(),
-      ).toEqual(users.map((user, n) => [user, questions[n], [`memory ${user}`]]));
+      // A sub-agent's prompt names no user but by its facts, so those show only in what comes back.
+      for (const [n, output] of outputs.entries())
+        expect(usersIn(output).filter((user) => user !== users[n])).toEqual([]);
+      for (const [n, user] of users.entries()) {
+        if (isUnlogged(shapes[mode === "one batch" ? 0 : n % shapes.length])) continue;
+        const own = loop.turns.filter(({ user_id }) => user_id === user);
+        expect(own).toMatchObject([{ question: questions[n], metadata: { memory_ids: [`memory ${user}`] } }]);
+      }
+      if (!shapes.some(isUnlogged)) expect(loop.turns).toHaveLength(count);
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.CROSSING_RUNS ?? 60), endOnFailure: true });
+  const examples = besideAnAgent.map((one): [any] => [one]);
+  const numRuns = examples.length + Number(process.env.CROSSING_RUNS ?? 60);
+  await fc.assert(property, { examples, numRuns, endOnFailure: true });
 });
 
 describe("a sub-agent of an agent that is a step of a streamed chain", () => {
-  async function stream(users, { passesConfig, signal }: any) {
+  async function stream(users, { leaf, signal }) {
     const loop = recordingLoop(privateFacts(["<0>", "<1>"]));
     const { errors, onError } = collectErrors();
     const parts = partsFor(loop, onError, [3], undefined);
-    const chain = parts.wrappers.step(parts.leaves[passesConfig ? "subAgent" : "subAgentWithoutConfig"]());
+    const chain = parts.wrappers.step(parts.leaves[leaf]());
     await Promise.all(
       users.map((user) =>
         drain(chain.stream(ask("My limit?"), { signal, ...perCall({ search_user_id: user }) })),
@@ -155,23 +177,28 @@ describe("a sub-agent of an agent that is a step of a streamed chain", () => {
     };
   }
 
-  test.each([undefined, sharedSignal()])("works as under invoke, with the signal %s", async (signal) => {
-    expect(await stream(["<0>", "<1>"], { passesConfig: true, signal })).toEqual({
-      facts: [["<0>"], ["<1>"]],
-      turns: 2,
-      searches: 2,
-      errors: [],
-    });
-  });
+  describe.each([undefined, sharedSignal()])("where users share the signal %s,", (signal) => {
+    test.each(["subAgent", "subAgentWithoutConfig", "underAPlainAgent"])(
+      "gets its own user's facts: %s",
+      async (leaf) => {
+        expect(await stream(["<0>", "<1>"], { leaf, signal })).toEqual({
+          facts: [["<0>"], ["<1>"]],
+          turns: 2,
+          searches: 2,
+          errors: [],
+        });
+      },
+    );
 
-  test.each([undefined, sharedSignal()])(
-    "gets no facts when its tool drops the config and users share the signal %s, and the fix is named",
-    async (signal) => {
-      const { errors, ...seen } = await stream(["<0>", "<1>"], { signal });
-      expect(seen).toEqual({ facts: [[], []], turns: 2, searches: 2 });
-      expect(errors[0].message).toContain("Pass the tool's `config` on");
-    },
-  );
+    test.each(["subGraphWithoutConfig", "pastAPlainAgent"])(
+      "gets no facts when nothing links it to its call, and the fix is named: %s",
+      async (leaf) => {
+        const { errors, ...seen } = await stream(["<0>", "<1>"], { leaf, signal });
+        expect([seen.facts.flat(), seen.turns, seen.searches]).toEqual([[], 2, 2]);
+        expect(errors[0].message).toContain("Pass the tool's `config` on");
+      },
+    );
+  });
 });
 
 test.each(["chain", "model"])(

@@ -16,9 +16,10 @@ import { someText } from "../read/fields.js";
 import { roleOf } from "../read/messages.js";
 import { addFacts, type Placement } from "./add-facts.js";
 import { type State, sinceQuestion, toExchange } from "./agent-exchange.js";
+import { callingToolOf } from "./calling-tool.js";
 import { keepingDetails } from "./model-details.js";
 import { findOuterTurn, type OuterTurn } from "./outer-turn.js";
-import { type AgentTurn, endTurn, startTurn, turnsInRun } from "./running-turns.js";
+import { type AgentTurn, endTurn, renewNote, startTurn, turnsInRun } from "./running-turns.js";
 import { currentNote, extendNote, optionsToKeep, type TurnNote } from "./turn-note.js";
 import { type SearchSettings, searchForTurn } from "./turn-search.js";
 
@@ -88,7 +89,8 @@ export class AgentTurns {
       const result = await keepingDetails(config, () => callModel(sent));
       this.#logger.guard(() => {
         const latencyMs = performance.now() - startedAt;
-        turn.note = extendNote(turn.note, { request, result, memoryIds: idsOf(call.memories), latencyMs });
+        const memoryIds = idsOf(call.memories);
+        renewNote(turn, extendNote(turn.note, { request, result, memoryIds, latencyMs }));
       });
       return result;
     } finally {
@@ -123,7 +125,7 @@ export class AgentTurns {
     const { config } = step;
     const asked = await questionOfCall(loop, messages, config);
     const question = saved.model_calls > 0 ? saved.question : asked?.text || NO_TEXT;
-    const outer = await findOuterTurn({ loop, config, options: step.options, asked: question, report });
+    const outer = await findOuterTurn({ loop, config, asked: question, report });
     const options = withinScope(outer, step.options);
     if (isWithholding(options)) withhold(loop, messages, config);
     else if (asked && checkpointerOf(config)) declareOpen(asked.messages, config);
@@ -160,6 +162,7 @@ export class AgentTurns {
   ): Step {
     const ambient = ensureConfig();
     const metadata: Record<string, unknown> = { thread_id: configurable?.thread_id, ...ambient.metadata };
+    metadata.agentloop ??= callingToolOf(ambient)?.given;
     const config = { ...ambient, configurable, signal, writer, metadata };
     if (namespaceOf(config) === undefined) {
       this.#logger.report(

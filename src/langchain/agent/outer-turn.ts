@@ -15,8 +15,9 @@ import {
   namespaceOf,
   savedMessages,
 } from "../graph-config.js";
-import { turnsBehindTool, turnsInRun } from "./running-turns.js";
-import { currentNote } from "./turn-note.js";
+import { callingToolOf } from "./calling-tool.js";
+import { mayBeInTurn, turnOfNote, turnsInRun } from "./running-turns.js";
+import { currentNote, type TurnNote } from "./turn-note.js";
 
 export interface OuterTurn {
   options: CallOptions;
@@ -32,7 +33,6 @@ export interface OuterTurn {
 interface Inner {
   loop: object;
   config: RunnableConfig;
-  options: CallOptions;
   /** Its last user message, which a machine may have written. */
   asked: string;
   report: Report;
@@ -58,21 +58,21 @@ export async function findOuterTurn(inner: Inner): Promise<OuterTurn | undefined
 }
 
 async function ofAgentAt(inner: Inner, place: Enclosing): Promise<OuterTurn | undefined> {
-  const { loop, config, options } = inner;
+  const { loop, config } = inner;
   const inRun = turnsInRun(config, place.graph);
-  const isTool = isInTool(place.node.slice(place.graph.length));
-  const turns = inRun.length > 0 || !isTool ? inRun : turnsBehindTool(config, place.graph);
-  const [turn, another] = turns?.filter((one) => one.loop === loop) ?? [];
-  if (turns?.length && !turn) return undefined;
-  const agrees = (key: "user_id" | "search_user_id" | "thread_id"): boolean =>
-    options[key] === undefined || options[key] === turn?.options[key];
-  const isSameUser = turns === inRun || (agrees("user_id") && agrees("search_user_id"));
-  if (turn && !another && isSameUser && (turns === inRun || agrees("thread_id"))) return turn;
+  const [own, another] = inRun.filter((one) => one.loop === loop);
+  if (inRun.length > 0 && !another) return own;
 
-  const saved = isTool ? await ofSavedNote(inner, place) : undefined;
-  if (saved || turns?.length === 0) return saved;
-  // A tool may give its agent a thread of its own.
-  return turn && !another && isSameUser ? turn : inDoubt(inner);
+  const tool = callingToolOf(config);
+  if (tool?.graph === place.graph) {
+    const note = currentNote(tool.messages);
+    const turn = note && turnOfNote(note);
+    // A model's cache may give two calls one message, and with it one note.
+    if (!turn || turn.given !== tool.given) return ofNote(note);
+    return turn.loop === loop ? turn : undefined;
+  }
+  if (!another && !isInTool(place.node.slice(place.graph.length))) return undefined;
+  return (await ofSavedNote(inner, place)) ?? (mayBeInTurn(config, loop) ? inDoubt(inner) : undefined);
 }
 
 function inDoubt({ report }: Inner): OuterTurn {
@@ -83,13 +83,16 @@ function inDoubt({ report }: Inner): OuterTurn {
   return { options: { search: false }, subject: { question: NO_TEXT, query: "" } };
 }
 
-/** An agent that is resumed goes straight to its tools, so only its saved note tells of its turn. */
+/** An agent that is resumed goes straight to its tools, so only its note tells of its turn. */
+function ofNote(note: TurnNote | undefined): OuterTurn | undefined {
+  if (!note?.model_calls) return undefined;
+  const { question, follows, call = {} } = note;
+  return { options: call, subject: { question, follows, query: toQuery(question, follows) } };
+}
+
 async function ofSavedNote({ config, report }: Inner, place: Enclosing): Promise<OuterTurn | undefined> {
   try {
-    const note = currentNote(await savedMessages(config, place));
-    if (!note?.model_calls) return undefined;
-    const { question, follows, call = {} } = note;
-    return { options: call, subject: { question, follows, query: toQuery(question, follows) } };
+    return ofNote(currentNote(await savedMessages(config, place)));
   } catch (error) {
     report(
       "store_failed",
