@@ -102,6 +102,10 @@ describe("without a judge", () => {
     ["Support is not free.", "Support is not free. It is free for you.", "unsure"],
     ["Go to shop.example/order.", "Go to shop.example/orders.", "unsure"],
     ["We ship at our cost.", "We ship at your cost.", "unsure"],
+    ["Go to Settings > Security.", "Go to **Settings**, **Security**.", "agrees"],
+    ["Orders > $50 are free.", "Orders above $50 are free.", "agrees"],
+    ["Orders > $50 are free.", "Orders < $50 are free.", "unsure"],
+    ["Go to Settings > Security.", "In the old app, go to Settings > Security.", "unsure"],
   ])("%j and %j: %s", async (fact, answer, verdict) => {
     expect(await decide({ fact }, answer)).toBe(verdict);
   });
@@ -115,6 +119,9 @@ describe("without a judge", () => {
     ["What is the fee over the limit?", "5 euros.", "The fee over the limit is 5 euros.", "agrees"],
     ["What is the fee over the limit?", "5 euros.", "Over 5 euros.", "unsure"],
     ["How many days after purchase can I return shoes?", "14 days.", "After 14 days.", "unsure"],
+    ["Who is the manager?", "Ana Pathé", "Ana Pathé retired in May.", "unsure"],
+    ["Who is the manager?", "Ana Pathé", "Bo succeeded Ana Pathé.", "unsure"],
+    ["Who is the manager?", "Ana Pathé", "The manager is called Ana Pathé.", "agrees"],
   ])("%j, %j and %j: %s", async (question, fact, answer, verdict) => {
     expect(await decide({ question, fact }, answer)).toBe(verdict);
   });

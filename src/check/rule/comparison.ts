@@ -36,16 +36,14 @@ export function compare(pair: Pair): Comparison {
       : (asks && words.length > 3) || words[0] === "if" || words.includes("hesitate");
   const isNew = (word: string): boolean => !fact.has(word) && !question.has(word);
   return {
-    ...{
-      question,
-      fact,
-      answer,
-      wrong: readText(pair.wrongAnswer ?? ""),
-      keys,
-      isStatement,
-      isEnglish,
-      isNew,
-    },
+    question,
+    fact,
+    answer,
+    wrong: readText(pair.wrongAnswer ?? ""),
+    keys,
+    isStatement,
+    isEnglish,
+    isNew,
     passage: answer.sentences.filter(holdsKey).flatMap(({ words }) => words),
     others: answer.sentences.flatMap((one, at) => (holdsKey(one) || isAside(one, at) ? [] : [one.words])),
     adds: (word) => isNew(word) && carriesMeaning(word) && !HARMLESS.has(word),

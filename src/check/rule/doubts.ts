@@ -37,14 +37,20 @@ function denials({ fact, question, keys, passage, others, isStatement }: Compari
 }
 
 /** Only what holds today can be dated. Beside a bare name, a past tense does so only if the question is in the present. */
-function datings({ fact, question, passage, others, isStatement, isNew }: Comparison): string[] {
+function datings({ fact, question, keys, passage, others, isStatement, isNew }: Comparison): string[] {
   if (["was", "were", "did"].some((isStatement ? fact : question).has)) return [];
   const isPresent =
     ["is", "are", "doe", "do"].some(question.has) || amountsIn(fact.words).some(({ unit }) => unit);
   const dates = (word: string): boolean => DATING.has(word) || (PAST.has(word) && (isStatement || isPresent));
-  if (!isStatement) return passage.filter((word) => isNew(word) && dates(word));
+  // "Ana retired" and "Bo succeeded Ana", but not "it is called Ana".
+  const isPastEvent = (word: string, at: number): boolean =>
+    /..[^e]ed$/.test(word) &&
+    !/^(is|are)$/.test(passage[at - 1] ?? "") &&
+    [at - 1, at + 1].some((beside) => keys.has(passage[beside] ?? ""));
+  if (!isStatement)
+    return passage.filter((word, at) => isNew(word) && (dates(word) || (isPresent && isPastEvent(word, at))));
   const isTime = (word: string): boolean =>
-    /^(19|20)\d\d$/.test(word) || (MONTHS.has(word) && word !== "may");
+    /^((19|20)\d\d|old|older|legacy)$/.test(word) || (MONTHS.has(word) && word !== "may");
   return [passage, ...others]
     .flat()
     .filter((word) => (dates(word) ? !fact.has(word) : isTime(word) && isNew(word)));

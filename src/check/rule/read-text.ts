@@ -41,8 +41,8 @@ const REWRITES: Array<[RegExp, string]> = [
     "one ",
   ],
   [/\ba (?=few\b|little\b)/gi, "some "],
-  [/[<≤]/g, " under "],
-  [/(?<!^|[-=])[>≥]/gm, " over "],
+  [/[<≤](?==? ?[A-Z]{0,2}[\p{Sc}\d])/gu, " under "],
+  [/(?<!^|[-=])[>≥](?==? ?[A-Z]{0,2}[\p{Sc}\d])/gmu, " over "],
   // "Plan A" has no article, a megabyte is no megabit, and an address has no plural.
   [/(?<=\w )A\b/g, "A1"],
   [/(?<=[\d ][kKMGT])B(?=(?:ps)?\b)/g, "byte"],

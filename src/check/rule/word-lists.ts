@@ -62,7 +62,7 @@ export const DATING = set(`
 export const PAST = set("was were did had took originally initially last next before prior starting");
 
 /** Before a number, these make it another amount. */
-export const BOUNDS = set("over under above below than least most after before beyond minus half twice");
+export const BOUNDS = set("over under than least most after before beyond minus half twice");
 export const MEASURES = set(`
   second minute hour day night week month year hundred thousand million billion percent cent dollar euro pound`);
 /** A month is no unit: "22 November" is "November 22". */
@@ -76,7 +76,8 @@ const SAME = `
   five fifth cinco cinq funf; 6 six sixth seis sechs; 7 seven seventh siete sete sept sieben; 8 eight eighth ocho oito
   huit acht; 9 nine ninth nueve nove neuf neun; 10 ten tenth diez dez dix zehn; 11 eleven; 12 twelve; 13 thirteen; 14
   fourteen; 15 fifteen; 16 sixteen; 17 seventeen; 18 eighteen; 19 nineteen; 20 twenty; 30 thirty; 40 forty; 50 fifty;
-  60 sixty; 90 ninety; hour hourly; day daily; week weekly; month monthly; year yearly annual annually`;
+  60 sixty; 90 ninety; hour hourly; day daily; night nightly; week weekly; month monthly;
+  year yearly annual annually; maximum max; over above; under below`;
 
 export const SPELLINGS = new Map(
   SAME.split(";")
