@@ -8,8 +8,8 @@ import { scratch } from "./helpers.js";
 /** For the `env` of a child that must not meet one of the package's default deadlines. */
 export const PATIENT = { NODE_OPTIONS: `--import ${new URL("patient.js", import.meta.url)}` };
 
-export function startNode(args: string[], env = {}) {
-  const child = spawn(process.execPath, ["--no-warnings", ...args], { env: { ...process.env, ...env } });
+export function startNode(args: string[], env = {}, cwd?: string) {
+  const child = spawn(process.execPath, ["--no-warnings", ...args], { env: { ...process.env, ...env }, cwd });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {
@@ -38,7 +38,8 @@ export function startNode(args: string[], env = {}) {
 export const startScript = (code: string, env = {}, flags: string[] = []) =>
   startNode([...flags, "--input-type=module", "--eval", code], env);
 
-export const startCommand = (args: string[], env = {}) => startNode([resolve("dist/cli.js"), ...args], env);
+export const startCommand = (args: string[], env = {}, cwd?: string) =>
+  startNode([resolve("dist/cli.js"), ...args], env, cwd);
 
 export async function startServer({
   database = join(scratch(), "loop.db"),
