@@ -88,10 +88,8 @@ async function serve({
   isHosted,
   ...options
 }: ServeOptions): Promise<void> {
-  const engine = new Engine({
-    ...options,
-    embeddings: embeddings === undefined ? undefined : await loadEmbeddings(embeddings),
-  });
+  const embedder = embeddings === undefined ? undefined : await loadEmbeddings(embeddings);
+  const engine = new Engine({ ...options, embeddings: embedder }, { limitsLists: true });
   try {
     const givenKey = process.env.AGENTLOOP_API_KEY?.trim();
     const key = givenKey || (await engine.keys.mainKey());

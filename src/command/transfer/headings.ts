@@ -18,10 +18,14 @@ const names = (list: string): string[] => list.split(/\s+/).map(simplify);
 const PLAIN_QUESTION = names("question questions q query pergunta");
 
 /** These say that an answer is the right one. */
-const CORRECTION =
-  names(`correction fact corrections correct-answer corrected-answer correct-response corrected-response
-  right-answer expected-answer expected-response expected-output ideal-answer reference-answer ground-truth correção
-  resposta-correta corrección respuesta-correcta korrektur richtige-antwort bonne-réponse correzione 正确答案`);
+const CORRECTION = [
+  ...names("correction fact corrections"),
+  ...names("correct corrected right expected ideal reference gold golden better improved revised").flatMap(
+    (kind) => names("answer response reply output").map((noun) => kind + noun),
+  ),
+  ...names(`ground-truth correção resposta-correta corrección respuesta-correcta korrektur richtige-antwort
+    bonne-réponse correzione 正确答案`),
+];
 
 /** These may also head what a model said. */
 const ANSWER =
