@@ -156,6 +156,23 @@ test.runIf(DURABLE.includes("postgres"))(
   },
 );
 
+test.runIf(has("sqlite3"))(
+  "a loop notices an older release's backup that has as many revisions",
+  async () => {
+    const database = await newDatabase("sqlite");
+    copyFileSync("test/fixtures/format-2/loop.db", database);
+    const { restore } = manualFor("sqlite", database);
+    const backup = database.replace(/loop\.db$/, "backup.db");
+    copyFileSync(database, backup);
+    await runSql(backup, "UPDATE agentloop_memories SET data = replace(data, '3 euros', '4 euros')");
+    const loop = openLocal(database, { onError() {} });
+    const facts = async () => (await loop.listMemories()).map(({ fact }) => fact);
+    expect(await facts()).toContain("Wrapping is 3 euros.");
+    restore();
+    await expect.poll(facts).toContain("Wrapping is 4 euros.");
+  },
+);
+
 test("a SQLite file that is replaced under a server is not written to in vain", async () => {
   const database = await newDatabase("sqlite");
   const server = await serverOn(database);

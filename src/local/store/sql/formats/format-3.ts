@@ -1,11 +1,14 @@
 // It brought votes by id, the time of a memory's fact, and stamps on revisions.
+import { randomUUID } from "node:crypto";
 import type { Query } from "../database.js";
 import { pagesOf, questionKey, type Step } from "./step.js";
 
 export const FORMAT_3: Step[] = [
   // An older dump that is restored over this format leaves the table standing.
-  `CREATE TABLE IF NOT EXISTS agentloop_stamps (
+  "DROP TABLE IF EXISTS agentloop_stamps",
+  `CREATE TABLE agentloop_stamps (
     kind TEXT NOT NULL, revision BIGINT NOT NULL, stamp TEXT NOT NULL, PRIMARY KEY (kind, revision))`,
+  stampHeads,
   "DROP INDEX agentloop_askings_by_vote",
   "ALTER TABLE agentloop_askings ADD COLUMN question_key TEXT",
   "ALTER TABLE agentloop_askings ADD COLUMN answer_key TEXT",
@@ -14,6 +17,15 @@ export const FORMAT_3: Step[] = [
   "CREATE INDEX agentloop_askings_by_answer ON agentloop_askings (answer_key, id) WHERE answer_key IS NOT NULL",
   enterFactTimes,
 ];
+
+/** Without a stamp, a server could not tell this database from an older backup that has as many revisions. */
+async function stampHeads(query: Query): Promise<void> {
+  for (const kind of ["memories", "marks"])
+    await query(
+      `INSERT INTO agentloop_stamps SELECT '${kind}', revision, ? FROM agentloop_${kind} ORDER BY revision DESC LIMIT 1`,
+      randomUUID(),
+    );
+}
 
 async function enterQuestions(query: Query): Promise<void> {
   for await (const turns of pagesOf<{ data: string }>(query, "agentloop_turns")) {
