@@ -7,8 +7,10 @@ import { sleep } from "../support/wait.js";
 import type { Call, Transport } from "./http/transport.js";
 import type { Settings } from "./options.js";
 
-const PAGE_SIZE = 100;
-/** A page of the largest memories fits. */
+const PAGE_SIZE = 1_000;
+/** The server gives so many however large they are. */
+const SMALL_PAGE_SIZE = 50;
+/** Such a page of the largest memories fits. */
 const MAX_PAGE_BYTES = 128 * 1024 * 1024;
 /** The process that answered may still be sending the turn that is voted on. */
 const VOTE_PAUSES_MS = [100, 300, 600, 1_000];
@@ -64,12 +66,15 @@ export class OwnServer {
     const listed = new Map<string, ListedMemory>();
     let totalBefore = 0;
     do {
-      const paging = { limit: Math.min(limit - listed.size, PAGE_SIZE), offset };
-      const { memories, total } = await this.#call<{ memories: ListedMemory[]; total: number }>({
-        method: "GET",
-        path: `/review/memories?${queryOf({ ...filter, ...paging })}`,
-        maxReplyBytes: MAX_PAGE_BYTES,
-      });
+      const pageOf = (size: number): Promise<{ memories: ListedMemory[]; total: number }> =>
+        this.#call({
+          method: "GET",
+          path: `/review/memories?${queryOf({ ...filter, limit: Math.min(limit - listed.size, size), offset })}`,
+          maxReplyBytes: MAX_PAGE_BYTES,
+        });
+      const { memories, total } = await pageOf(PAGE_SIZE).catch((error) =>
+        error.status === 413 ? pageOf(SMALL_PAGE_SIZE) : Promise.reject(error),
+      );
       // Deletions meanwhile have pulled as many memories onto pages that were already read.
       const stepBack = Math.min(totalBefore - total, listed.size, offset);
       totalBefore = total;

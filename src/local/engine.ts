@@ -40,10 +40,11 @@ export class Engine {
   readonly #turns: TurnWriter;
   #writeProbe: Promise<unknown> | undefined;
 
-  constructor(options?: LocalAgentLoopOptions) {
+  /** A server limits its lists, since one request must not fill its memory. */
+  constructor(options?: LocalAgentLoopOptions, { limitsLists = false } = {}) {
     this.options = resolveOptions(options);
     this.report = createReporter(this, this.options.onError);
-    this.#store = openStore(this.options.database, this.report);
+    this.#store = openStore(this.options.database, this.report, limitsLists);
     this.#index = new SearchIndex(this.#store, this.options);
     this.#catalogue = new Catalogue(this.#store, this.#index, this.report);
     this.#freshness = new Freshness(this.#catalogue);

@@ -164,7 +164,7 @@ export class LocalAgentLoop implements Loop {
   async listMemories(filter?: MemoryFilter): Promise<ListedMemory[]> {
     await this.#turnsWritten();
     const { memories } = await this.#open().lookup.listMemories(filter);
-    return memories.map(({ last_check: _, uses, complaints, ...memory }) => ({
+    return structuredClone(memories).map(({ last_check: _, uses, complaints, ...memory }) => ({
       ...toPublicMemory(memory),
       uses,
       complaints,

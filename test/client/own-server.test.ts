@@ -33,17 +33,17 @@ const fill = (local, count) =>
 describe("on our own server", () => {
   test("a client lists what the embedded loop lists, across pages", async () => {
     const { loop, local } = await start();
-    await fill(local, 230);
+    await fill(local, 1_030);
     await local.annotate(annotation("Größe & Gewicht?", "50% + 1 #2", { user_id: "u", metadata: { a: 1 } }));
     const filters = [
       undefined,
       { tag: "t1" },
       { limit: 150, offset: 70 },
       { text: "50% + & #2" },
-      { offset: 999 },
+      { offset: 9_999 },
     ];
     const listed = await Promise.all(filters.map((filter) => loop.listMemories(filter)));
-    expect(listed.map(({ length }) => length)).toEqual([231, 115, 150, 1, 0]);
+    expect(listed.map(({ length }) => length)).toEqual([1_031, 515, 150, 1, 0]);
     expect(listed).toEqual(await Promise.all(filters.map((filter) => local.listMemories(filter))));
   });
 
@@ -57,9 +57,9 @@ describe("on our own server", () => {
         return fetch(url, init);
       },
     });
-    await fill(local, 130);
+    await fill(local, 1_030);
     const before = await local.listMemories();
-    expect(await loop.listMemories()).toEqual(before);
+    expect([await loop.listMemories(), pages > 1]).toEqual([before, true]);
   });
 
   test("a reviewer's changes show in the next search, and stand in the history under their name", async () => {

@@ -139,6 +139,27 @@ test("a huge limit gives a list that is short, and is refused for one that is lo
   expect(await get("limit=1000000000")).toEqual({ error: expect.stringContaining("at most 5000") });
 });
 
+test("a list of large records is refused before it fills the heap, and can be read in pages", async () => {
+  const server = await startSmallServer();
+  const { call, database } = server;
+  const local = openLocal(database);
+  const large = `€${"x".repeat(99_000)}`;
+  for (const n of range(200)) await local.annotate(annotation(`Why ${n}?`, "c", { agent_response: large }));
+  const metadata = { memory_ids: (await local.listMemories({ limit: 5 })).map(({ id }) => id) };
+  await Promise.all(range(1_300).map((n) => local.logTurn(`Question ${n}`, large, { metadata })));
+  for (const list of ["turns", "groups", "memories", "history"]) {
+    const [all, page] = [await call(`/review/${list}?limit=5000`), await call(`/review/${list}?limit=25`)];
+    await page.arrayBuffer();
+    expect([list, all.status, page.status]).toEqual([list, 413, 200]);
+  }
+  // The turns alone would fit, but not with their memories.
+  expect(await (await call("/review/turns?limit=100")).json()).toEqual({
+    error: "This list is too large. Ask for 50 entries at a time.",
+  });
+  const { loop } = await startClient({ apiKey: server.key, timeoutMs: 600_000 }, server);
+  expect([(await loop.listMemories()).length, (await local.pendingTurns()).length]).toEqual([200, 1_300]);
+});
+
 test("large turns that wait for the database do not pile up, and searches go on", async () => {
   const { call, database } = await startSmallServer();
   const release = await holdWriteLock(database);

@@ -108,6 +108,7 @@ export class Lookup {
     return { memories: this.#catalogue.memories, version: this.#catalogue.version };
   }
 
+  /** They share their lists and metadata with the index's own records. */
   async listMemories(
     filter?: MemoryFilter,
     { sort = "newest", outcomes }: MemoryView = {},
@@ -130,7 +131,7 @@ export class Lookup {
       total += 1;
       picker.add(memory);
     });
-    return { memories: await this.#inFull(JSON.parse(JSON.stringify(picker.page()))), total };
+    return { memories: await this.#inFull(picker.page()), total };
   }
 
   /** Oldest first, as of one moment. It builds no index. */

@@ -6,13 +6,13 @@ import { sqlStore } from "./sql/sql-store.js";
 import { sqlite } from "./sql/sqlite.js";
 import type { Store } from "./store.js";
 
-export function openStore(database: string | undefined, report: Report): Store {
+export function openStore(database: string | undefined, report: Report, limitsLists: boolean): Store {
   if (database === undefined || database === ":memory:") return memoryStore(report);
-  if (isPostgres(database)) return sqlStore(postgres(database, report));
+  if (isPostgres(database)) return sqlStore(postgres(database, report), limitsLists);
   if (mayHoldPassword(database))
     report(
       "invalid_setup",
       "`database` looks like a connection string, but a SQLite file has that name, and is used.",
     );
-  return sqlStore(sqlite(database));
+  return sqlStore(sqlite(database), limitsLists);
 }

@@ -11,7 +11,7 @@ import { page } from "../../support/paging.js";
 import { parseInput } from "../../support/parse.js";
 import { readBody } from "../read-body.js";
 import type { Served } from "../require-key.js";
-import { byCaller, filterIn, idIn, onSeen } from "./request.js";
+import { byCaller, filterIn, idIn, listable, onSeen } from "./request.js";
 import type { ShownMemory } from "./types.js";
 
 const listSchema = memoryFilterSchema.extend({
@@ -44,6 +44,11 @@ export async function requireShown({ lookup }: Engine, id: string): Promise<Show
   return toShown(memory);
 }
 
+/** One read for a whole page, on which a memory may stand many times. */
+export async function memoriesById({ lookup }: Engine, ids: string[]): Promise<Map<string, MemoryInFull>> {
+  return new Map((await lookup.memories(ids)).map((memory) => [memory.id, memory]));
+}
+
 export function memoryRoutes(engine: Engine): Hono<Served> {
   const { review, lookup } = engine;
   const { privateMemories = false } = engine.options;
@@ -52,15 +57,20 @@ export function memoryRoutes(engine: Engine): Hono<Served> {
   async function list(context: Context): Promise<object> {
     const { sort, outcomes, ...filter } = parseInput(listSchema, filterIn(context));
     const { memories, total } = await lookup.listMemories(filter, { sort, outcomes });
-    return { memories: memories.map(toShown), total, privateMemories };
+    return { memories: listable(memories.map(toShown)), total, privateMemories };
   }
 
   async function listPairs(context: Context): Promise<object> {
     const { limit, offset } = filterIn(context);
     const paging = parseInput(memoryFilterSchema, { limit, offset });
     const all = await lookAlikes.pairs();
-    const pairs = page(all, paging).map(async ({ ids }) => (await lookup.memories(ids)).map(toShown));
-    return { pairs: await Promise.all(pairs), total: all.length, privateMemories };
+    const listed = page(all, paging);
+    const memories = await memoriesById(
+      engine,
+      listed.flatMap(({ ids }) => ids),
+    );
+    const pairs = listed.map(({ ids }) => ids.flatMap((id) => memories.get(id) ?? []).map(toShown));
+    return { pairs: listable(pairs), total: all.length, privateMemories };
   }
 
   return new Hono<Served>()

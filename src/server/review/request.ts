@@ -1,8 +1,9 @@
 // What every review route reads from its request.
-import type { Context, MiddlewareHandler } from "hono";
+import type { Context } from "hono";
 import { z } from "zod/v4";
 import type { Acting } from "../../local/arguments.js";
 import type { Desk } from "../../local/queue/claims.js";
+import { requireRoom } from "../../local/store/list-limit.js";
 import { invalidInput, parseInput } from "../../support/parse.js";
 import type { Served } from "../require-key.js";
 
@@ -18,15 +19,18 @@ export const onSeen = (context: Context<Served>): Acting => ({
 const MAX_LISTED = 5_000;
 
 /** A script may give a huge `limit` to mean all. That is refused only where all is too much, and never cut. */
-export const refuseLongLists: MiddlewareHandler = async (context, next) => {
-  await next();
-  if (!(Number(context.req.query("limit")) > MAX_LISTED) || !context.res.ok) return;
-  const reply = (await context.res.clone().json()) as object;
-  if ([reply, ...Object.values(reply)].some((part) => Array.isArray(part) && part.length > MAX_LISTED))
+export function listable<Entry>(entries: Entry[]): Entry[] {
+  if (entries.length > MAX_LISTED)
     throw invalidInput(
       `\`limit\` must be at most ${MAX_LISTED} for this list. Get the rest with \`offset\`.`,
     );
-};
+  let characters = 0;
+  for (const entry of entries) {
+    characters += JSON.stringify(entry).length;
+    requireRoom(entries.length, characters);
+  }
+  return entries;
+}
 
 /** The query, with its paging as numbers. Whoever takes it checks it. */
 export function filterIn(context: Context): Record<string, unknown> {

@@ -5,7 +5,7 @@ import { dayOf, noTraffic } from "../../local/store/usage.js";
 import type { Served } from "../require-key.js";
 import { groupRoutes } from "./group-routes.js";
 import { memoryRoutes } from "./memory-routes.js";
-import { byCaller, filterIn, idIn, refuseLongLists } from "./request.js";
+import { byCaller, filterIn, idIn, listable } from "./request.js";
 import { turnRoutes } from "./turn-routes.js";
 import type { HistoryLine, Overview } from "./types.js";
 
@@ -40,12 +40,11 @@ export function reviewRoutes(engine: Engine): Hono<Served> {
   }
 
   return new Hono<Served>()
-    .use(refuseLongLists)
     .route("/", turnRoutes(engine))
     .route("/groups", groupRoutes(engine))
     .route("/memories", memoryRoutes(engine))
     .get("/overview", async (context) => context.json(await overview()))
-    .get("/history", async (context) => context.json(await historyPage(context)))
+    .get("/history", async (context) => context.json(listable(await historyPage(context))))
     .post("/history/:id/undo", async (context) =>
       context.json(await review.undo(idIn(context), byCaller(context))),
     );

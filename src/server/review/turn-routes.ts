@@ -11,7 +11,8 @@ import { tagsSchema } from "../../protocol/schemas.js";
 import { parseInput } from "../../support/parse.js";
 import { readBody } from "../read-body.js";
 import type { Served } from "../require-key.js";
-import { filterIn, idIn, onSeen } from "./request.js";
+import { memoriesById } from "./memory-routes.js";
+import { filterIn, idIn, listable, onSeen } from "./request.js";
 
 const draftSchema = z.object({
   question: z.string(),
@@ -20,20 +21,30 @@ const draftSchema = z.object({
   tags: tagsSchema(),
 });
 
+/** Undefined when no client said what it injected. */
+function injectedIds(turn: PendingTurn): string[] | undefined {
+  const lists = [memoryIdsOf(turn), ...answersOf(turn).map(({ memory_ids }) => memory_ids)];
+  return lists.some(Boolean) ? [...new Set(lists.flatMap((list) => list ?? []))] : undefined;
+}
+
 export function turnRoutes(engine: Engine): Hono<Served> {
   const { review, lookup } = engine;
 
   async function queuePage(context: Context): Promise<object> {
     const { turns, total } = await lookup.pendingTurns(filterIn(context));
-    return { turns: await Promise.all(turns.map(withInjected)), total, ...(await lookup.queueSummary()) };
-  }
-
-  async function withInjected(turn: PendingTurn): Promise<object> {
-    const lists = [memoryIdsOf(turn), ...answersOf(turn).map(({ memory_ids }) => memory_ids)];
-    const ids = lists.some(Boolean) ? [...new Set(lists.flatMap((list) => list ?? []))] : undefined;
-    const memories = (await lookup.memories(ids ?? [])).map(toPublicMemory);
-    const injected = ids?.map((id) => ({ id, memory: memories.find((memory) => memory.id === id) }));
-    return { ...turn, version: versionOf(turn), injected };
+    const memories = await memoriesById(
+      engine,
+      turns.flatMap((turn) => injectedIds(turn) ?? []),
+    );
+    const shown = turns.map((turn) => ({
+      ...turn,
+      version: versionOf(turn),
+      injected: injectedIds(turn)?.map((id) => {
+        const memory = memories.get(id);
+        return { id, memory: memory && toPublicMemory(memory) };
+      }),
+    }));
+    return { turns: listable(shown), total, ...(await lookup.queueSummary()) };
   }
 
   /** What either the question or the new fact would find, and the memory that saving would replace. */

@@ -10,6 +10,8 @@ export type Query = <Row = Record<string, unknown>>(...sql: Sql) => Promise<Row[
 
 export interface Session {
   query: Query;
+  /** Refuses to read more records at once than `requireRoom` allows. */
+  limitsLists?: boolean;
   /**
    * Writes that neither read nor touch each other's rows. PostgreSQL takes them in one statement, whose failure
    * may show only at the next query or the commit.

@@ -77,10 +77,10 @@ export function memoryTables(session: Session): MemoryTables {
         ...insert("stamps", [stamp], "ON CONFLICT (kind, revision) DO UPDATE SET stamp = excluded.stamp"),
       ]);
     },
-    memories: (ids) => recordsById(query, "memories", ids),
+    memories: (ids) => recordsById(session, "memories", ids),
     memoriesInScope: async (keys) =>
       parseData(await selectIn(query, "SELECT data FROM agentloop_memories WHERE scope_key IN", keys)),
-    marks: (ids) => recordsById(query, "marks", ids),
+    marks: (ids) => recordsById(session, "marks", ids),
     async marksBeyond(count) {
       const sql =
         "SELECT id FROM agentloop_marks WHERE data IS NOT NULL ORDER BY revision DESC LIMIT ? OFFSET ?";
@@ -105,11 +105,12 @@ export function memoryTables(session: Session): MemoryTables {
         ),
       ),
 
-    change: async (id) => (await recordsById<never>(query, "changes", [id]))[0],
+    change: async (id) => (await recordsById<never>(session, "changes", [id]))[0],
     async changes({ memory_id, ...paging }) {
       const [where, ...values] = memory_id ? ["WHERE memory_id = ?", memory_id] : [""];
-      const sql = `SELECT data FROM agentloop_changes ${where} ORDER BY sequence DESC LIMIT ? OFFSET ?`;
-      return parseData(await query(sql, ...values, ...pageValues(paging)));
+      const sql = `SELECT id FROM agentloop_changes ${where} ORDER BY sequence DESC LIMIT ? OFFSET ?`;
+      const ids = (await query<{ id: string }>(sql, ...values, ...pageValues(paging))).map(({ id }) => id);
+      return recordsById(session, "changes", ids);
     },
     async *allChanges() {
       for await (const rows of pagesOf("changes")) yield parseData(rows);

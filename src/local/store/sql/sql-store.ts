@@ -6,12 +6,12 @@ import { memoryTables } from "./memory-tables.js";
 import { FORMAT, migrate, READ_FORMAT, requireKnownFormat } from "./migrations.js";
 import { turnTables } from "./turn-tables.js";
 
-export function sqlStore(database: Database): Store {
+export function sqlStore(database: Database, limitsLists: boolean): Store {
   const tablesOn = (session: Session): Tables => ({
     ...turnTables(session, database.scanRows),
     ...memoryTables(session),
   });
-  const readOnly = tablesOn(database.reader);
+  const readOnly = tablesOn({ ...database.reader, limitsLists });
   let opened: Promise<void> | undefined;
   let wasOpen = false;
   let closed = false;

@@ -2,6 +2,7 @@
 
 import type { Paging } from "../../../support/paging.js";
 import { breathe, chunksOf } from "../../../support/slices.js";
+import { ALWAYS_LISTED, requireRoom } from "../list-limit.js";
 import { NO_END } from "../memory-tables.js";
 import type { Query, Session, Sql, Value } from "./database.js";
 
@@ -57,10 +58,19 @@ export async function selectIn(query: Query, select: string, values: string[]): 
 }
 
 /** In the order of `ids`. */
-export async function recordsById<Item>(query: Query, table: string, ids: string[]): Promise<Item[]> {
-  const rows = await selectIn(query, `SELECT id, data FROM agentloop_${table} WHERE id IN`, ids);
-  const byId = new Map(rows.map((row) => [row.id, row]));
-  return parseData(ids.map((id) => byId.get(id) ?? {}));
+export async function recordsById<Item>(session: Session, table: string, ids: string[]): Promise<Item[]> {
+  const records = new Map<string, Item>();
+  let characters = 0;
+  for (const chunk of chunksOf(ids, session.limitsLists ? ALWAYS_LISTED : ROWS_AT_ONCE)) {
+    if (records.size > 0) await breathe();
+    if (session.limitsLists) requireRoom(records.size + chunk.length, characters);
+    const sql = `SELECT id, data FROM agentloop_${table} WHERE data IS NOT NULL AND id IN ${placeholders(chunk)}`;
+    for (const { id, data } of await session.query<{ id: string; data: string }>(sql, ...chunk)) {
+      characters += data.length;
+      records.set(id, JSON.parse(data));
+    }
+  }
+  return ids.flatMap((id) => records.get(id) ?? []);
 }
 
 /** Conditions that together cover a table, each at most `rows` of it. Other work runs between them. */

@@ -87,7 +87,7 @@ export function turnTables(session: Session, scanRows: number): TurnTables {
   }
 
   return {
-    turns: (ids) => recordsById(query, "turns", ids),
+    turns: (ids) => recordsById(session, "turns", ids),
     async turnsByKey(keys) {
       const where = `question_key IN ${placeholders(keys)} OR approval_key IN ${placeholders(keys)}`;
       return parseData(await query(`SELECT data FROM agentloop_turns WHERE ${where}`, ...keys, ...keys));
