@@ -15,9 +15,16 @@ const LONG_TEXT = 700;
 const LONG_LINES = 8;
 
 /** The start of an answer as one line of plain text. A parsed document loads nothing and runs nothing. */
-export function previewOf(answer: string): string {
-  const { body } = new DOMParser().parseFromString(toMarkup(answer.slice(0, LONG_TEXT)), "text/html");
-  return (body.textContent ?? "").replace(/\s+/g, " ");
+export function AnswerLine({ text }: { text: string }): JSX.Element {
+  const line = useMemo(
+    () => new DOMParser().parseFromString(toMarkup(text.slice(0, LONG_TEXT)), "text/html").body.textContent,
+    [text],
+  );
+  return (
+    <span class="clipped line muted" dir="auto">
+      {line}
+    </span>
+  );
 }
 
 export function Signals({ signals }: Pick<Answer, "signals">): JSX.Element {
@@ -34,7 +41,7 @@ export function Signals({ signals }: Pick<Answer, "signals">): JSX.Element {
   );
 }
 
-function AnswerText({ text }: { text: string }): JSX.Element {
+export function AnswerText({ text }: { text: string }): JSX.Element {
   const markup = useMemo(() => toMarkup(text), [text]);
   const isLong = text.length > LONG_TEXT || markup.split("\n").length > LONG_LINES;
   const [isWhole, setIsWhole] = useState(false);

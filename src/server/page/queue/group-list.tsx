@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
-import { useEffect, useMemo, useRef } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import type { GroupLine, GroupPage } from "../../review/types.js";
 import { Field } from "../forms.js";
 import { counted, Labels, offsetOf, Pager, Problem } from "../parts.js";
 import { MAY_BE_ANSWERED, signalName } from "../words.js";
-import { previewOf, Signals } from "./answers.js";
+import { AnswerLine, Signals } from "./answers.js";
 import { hasDraft } from "./use-draft.js";
 import type { Filter } from "./use-group-list.js";
 import type { Queue } from "./use-queue.js";
@@ -83,15 +83,12 @@ function summaryOf({ total, pending, listed, groupCount }: GroupPage): string {
 
 function Line({ group }: { group: GroupLine }): JSX.Element {
   const { first, ids, takenBy } = group;
-  const answer = useMemo(() => previewOf(first.agent_response), [first.agent_response]);
   return (
     <>
       <strong class="clipped" dir="auto">
         {first.question}
       </strong>
-      <span class="clipped muted" dir="auto">
-        {first.follows.length > 0 ? `After: ${first.follows.at(-1)}` : answer}
-      </span>
+      <AnswerLine text={first.follows.length > 0 ? `After: ${first.follows.at(-1)}` : first.agent_response} />
       <span class="row">
         {group.isDespiteMemory ? (
           <span class="chip signal">Thumbs-down despite a correction</span>

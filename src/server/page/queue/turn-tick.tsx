@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
-import { useMemo } from "preact/hooks";
 import { answersOf } from "../../../local/store/read-turn.js";
 import type { GroupTurn, ShownTurn } from "../../review/types.js";
 import { useOnSeen } from "../hooks.js";
-import { Comments, previewOf, Signals } from "./answers.js";
+import { AnswerLine, AnswerText, Comments, Signals } from "./answers.js";
 import { hasDraft } from "./use-draft.js";
 
 const ARROWS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
@@ -29,12 +28,10 @@ interface Props {
 
 /** A turn that a verdict may take along, with every answer and complaint that would go with it. */
 export function TurnTick({ turn, isTicked, disabled, onChange, onSeen }: Props): JSX.Element {
-  const { turn_id, question, follows, count, version } = turn;
+  const { turn_id, question, follows, count, version, isSame, hasSameAnswer } = turn;
   const row = useOnSeen<HTMLLIElement>(version, onSeen);
-  const answers = useMemo(
-    () => answersOf(turn).map((answer) => ({ answer, preview: previewOf(answer.agent_response) })),
-    [version],
-  );
+  // Two answers often start alike, so one line is enough only for a turn that stays in the queue.
+  const Shown = isTicked || isSame ? AnswerText : AnswerLine;
   return (
     <li ref={row}>
       <label class="tick">
@@ -44,17 +41,17 @@ export function TurnTick({ turn, isTicked, disabled, onChange, onSeen }: Props):
           {count > 1 && <span class="muted"> ×{count}</span>}{" "}
           {hasDraft(turn_id) && <span class="chip">Your draft</span>}
         </span>
-        {answers.map(({ answer, preview }, place) => (
-          <span key={answer.agent_response} class="under">
-            <span class="clipped muted" dir="auto" title={preview}>
-              <Signals signals={{ thumbs_down: answer.signals.thumbs_down ?? false }} />{" "}
-              {turn.hasSameAnswer ? "The same answer" : preview}
-            </span>
+      </label>
+      <div class="under muted">
+        {answersOf(turn).map(({ agent_response, signals }, place) => (
+          <div key={agent_response}>
+            <Signals signals={{ thumbs_down: signals.thumbs_down ?? false }} />
+            {hasSameAnswer ? "The same answer" : <Shown text={agent_response} />}
             <Comments turn={turn} place={place} />
-          </span>
+          </div>
         ))}
         <Comments turn={turn} />
-      </label>
+      </div>
     </li>
   );
 }
