@@ -80,6 +80,34 @@ describe.skipIf(!hasBrowser)("nothing unseen is decided", () => {
     await expect.poll(() => pendingIn(store)).toEqual(CARD.slice(2, 5).sort());
   });
 
+  test("an answer that a tick takes along is shown whole, where it differs only at its end", async () => {
+    const opening =
+      "Thank you for asking. We post every new card from our office on the day that it is ordered.";
+    const { page, ticked } = await open(async (_, store) => {
+      await store.logTurn(CARD[0], `${opening} It is free.`, { signals: { thumbs_down: true } });
+      await store.logTurn(CARD[1], `${opening} It costs 25 euros.`);
+    });
+    await expect.poll(ticked).toEqual([CARD[1]]);
+    const answer = page.locator(".ticks").getByText("It costs 25 euros.");
+    expect(await answer.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)).toBe(0);
+  });
+
+  test("finishing a group that has sunk down the list leads back to the top", async () => {
+    const { sees, press, settled } = await open(async (_, store) => {
+      await store.logTurn(CARD[0], "Five days.", { signals: { thumbs_down: true, refusal: true } });
+      await logAll(store, OTHERS, { signals: { thumbs_down: true } });
+      await store.logTurn(CARD[1], "Never.");
+      await store.logTurn("Is there a car park?", "No.");
+    });
+    await settled();
+    await press("a");
+    await sees("article h2", CARD[1]);
+    await sees(".turns li:nth-child(4) [aria-current=true]", /debit card/);
+    await settled();
+    await press("a");
+    await sees("article h2", OTHERS[0]);
+  });
+
   test("a verdict first brings an answer into sight that was below the fold", async () => {
     const { store, page, sees, press, settled } = await open(async (_, store) => {
       for (const n of range(8)) await store.logTurn("Fee?", `Answer ${n}.\n\nMore.\n\nAnd more.`);

@@ -57,10 +57,11 @@ export function useQueue(changes: Changes): Queue {
   const list = useGroupList(filter, turn, changes);
   const offset = offsetOf(filter.page);
   const current = list.groups.find(({ ids }) => ids.includes(turn));
-  /** For whatever goes on after a wait. `index` outlasts the open group's line. */
-  const latest = useRef({ list, index: 0 }).current;
+  /** For whatever goes on after a wait. `index` is the reviewer's place, which outlasts the open group's line. */
+  const latest = useRef({ list, index: 0, leftOver: [] as string[] }).current;
   latest.list = list;
-  if (current) latest.index = list.groups.indexOf(current);
+  // What a verdict left of a group sinks down the list, and must not take the reviewer past weightier groups.
+  if (current && !latest.leftOver.includes(turn)) latest.index = list.groups.indexOf(current);
   const wish = useRef<Wish | undefined>({ since: 0, turnId: turn });
 
   async function open(groups: string[][], isWanted: () => boolean, again?: boolean): Promise<Scene> {
@@ -86,15 +87,15 @@ export function useQueue(changes: Changes): Queue {
   function choose(group: GroupLine): void {
     const ids = begunFirst(group.ids);
     wish.current = undefined;
+    latest.leftOver = [];
     go({ turn: ids[0] });
     stage.show((isWanted) => open([ids], isWanted));
   }
 
   function step(by: 1 | -1): void {
     if (!list.isCurrent) return;
-    const start = latest.index + (current || by < 0 ? by : 0);
-    const onward = by > 0 ? list.groups.slice(start) : list.groups.slice(0, start + 1).reverse();
-    const next = onward.find(({ takenBy }) => !takenBy);
+    const onward = by > 0 ? list.groups.slice(latest.index) : list.groups.slice(0, latest.index).reverse();
+    const next = onward.find((group) => group !== current && !group.takenBy);
     const nextOffset = offset + by * PAGE_SIZE;
     if (next) choose(next);
     else if (nextOffset >= 0 && nextOffset < (list.data?.groupCount ?? 0))
@@ -115,6 +116,7 @@ export function useQueue(changes: Changes): Queue {
       const offered = isCorrection ? await offersFor(change.memory_id) : undefined;
       if (offered?.turns.length) return { offers: offered };
       const unticked = ids.filter((id) => !turnIds.includes(id));
+      latest.leftOver = change.memory_id ? [] : unticked;
       // Once a subject has its correction, another subject is worth more than the rest of this one.
       const next = change.memory_id ? [...candidates(ids), unticked] : [unticked, ...candidates(turnIds)];
       return open(next, isWanted).catch(() => ({}));
@@ -123,6 +125,7 @@ export function useQueue(changes: Changes): Queue {
   }
 
   function grant({ turnId, isLast }: Wish): void {
+    latest.leftOver = [];
     if (isLast) latest.index = list.groups.length - 1;
     const alike = list.groups.find(({ ids }) => turnId && ids.includes(turnId))?.ids ?? [];
     const wished = turnId ? [turnId, ...alike.filter((id) => id !== turnId)] : [];
