@@ -22,6 +22,8 @@ export interface Correction extends Pick<Annotation, "correction" | "root_cause"
 export interface Listed {
   tags: string[];
   answer_key: string;
+  /** Askings with a greater id came after the listing. */
+  until: string;
 }
 
 /** Who acts, and on what they have seen. */

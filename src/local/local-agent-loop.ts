@@ -150,9 +150,9 @@ export class LocalAgentLoop implements Loop {
     return this.#open().review.resolve([turnId], "approved", this.#listings.of(turnId));
   }
 
-  /** Takes a turn out of the queue without a verdict. */
+  /** Takes a turn out of the queue without a verdict. Complaints that came since it was listed stay in. */
   async dismiss(turnId: string): Promise<Change> {
-    return this.#open().review.resolve([turnId], "dismissed");
+    return this.#open().review.resolve([turnId], "dismissed", this.#listings.of(turnId));
   }
 
   /**

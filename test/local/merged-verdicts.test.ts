@@ -120,6 +120,25 @@ describe.each(STORES)("a verdict on a merged turn, on %s", (kind) => {
     expect(await loop.pendingTurns()).toMatchObject([{ count: 16, comments: [{ user_id: "bob" }] }]);
   });
 
+  test.each(["approve", "dismiss"])(
+    "%s leaves the complaints that came after the listing",
+    async (verdict) => {
+      const { loop, ask } = await open();
+      await ask(LIMIT, "ana", { metadata: { answer_id: "a" } });
+      await ask(LIMIT, "cy", { signals: down, metadata: { comment: "Seen." } });
+      const [{ turn_id }] = await loop.pendingTurns();
+      await loop.feedback("a", { vote: "down", comment: "You should know." });
+      await ask(LIMIT, "bob", { answer: "None.", signals: down });
+      const { change_id } = await loop[verdict](turn_id);
+      const [left, ...others] = await loop.pendingTurns();
+      expect(others).toEqual([]);
+      expect(left.comments).toMatchObject([{ text: "You should know." }]);
+      expect(left.answers.map(({ user_id }) => user_id).sort()).toEqual(["ana", "bob"]);
+      await loop.undo(change_id);
+      expect(await loop.pendingTurns()).toMatchObject([{ turn_id, count: 3, comments: [{}, {}] }]);
+    },
+  );
+
   test("praise for another answer does not take over an approval", async () => {
     const { loop, ask } = await open();
     const id = await ask(LIMIT, "ana", {

@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import type { Acting, Listed } from "../arguments.js";
-import { answerKey } from "../store/keys.js";
+import { answerKey, newId } from "../store/keys.js";
 import type { PendingTurn } from "../store/records.js";
 
 const MAX_TURNS = 20_000;
@@ -10,8 +10,9 @@ export class Listings {
   readonly #listed = new LRUCache<string, Listed>({ maxSize: MAX_TURNS, sizeCalculation: () => 1 });
 
   note(turns: PendingTurn[]): PendingTurn[] {
+    const until = newId("ask");
     for (const { turn_id, tags, agent_response } of turns)
-      this.#listed.set(turn_id, { tags: [...tags], answer_key: answerKey(agent_response) });
+      this.#listed.set(turn_id, { tags: [...tags], answer_key: answerKey(agent_response), until });
     return turns;
   }
 

@@ -67,7 +67,7 @@ export function mergeAnswers(answers: Answer[]): Answer[] {
 const weightOf = (answer: Answer): number => strengthOf(answer.signals) + (hadMemory(answer) ? 0.5 : 0);
 
 /** Either may have been shortened: by a feedback link, or for the list. */
-export function isSameAnswer(first: string, second: string): boolean {
+function isSameAnswer(first: string, second: string): boolean {
   return first === second || isShortenedFrom(first, second) || isShortenedFrom(second, first);
 }
 

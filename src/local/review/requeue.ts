@@ -33,14 +33,22 @@ export async function requeueUnreached(
 export function requeueDoubted(tables: Tables, turn: TurnRecord, shown: Answer[]): Promise<void> {
   return requeue(tables, turn.turn_id, (askings) => {
     const unseen = askings.filter((asking) => !shown.some((answer) => isAnswerOf(asking, answer)));
-    const doubts = unseen.filter((asking) => isComplaint(asking) || asking.comment);
-    const doubted = new Set(doubts.map(({ agent_response }) => agent_response));
+    const doubted = new Set(unseen.filter(isDoubt).map(({ agent_response }) => agent_response));
     return unseen.filter(({ agent_response }) => doubted.has(agent_response));
   });
 }
 
-/** All but the turn's user's askings of this answer, which becomes the turn's own again. */
-export function requeueAllBut(tables: Tables, turn: TurnRecord, answer_key: string): Promise<void> {
+/** The complaints and comments that came after the asking with this id. */
+export function requeueDoubtsAfter(tables: Tables, turn: TurnRecord, id: string): Promise<void> {
+  return requeue(tables, turn.turn_id, (askings) => askings.filter((one) => one.id > id && isDoubt(one)));
+}
+
+const isDoubt = (asking: Asking): boolean => isComplaint(asking) || Boolean(asking.comment);
+
+/** An approval is of one answer. If another has taken the listed one's place, all but that one's askings leave. */
+export function requeueOtherAnswers(tables: Tables, turn: TurnRecord, answer_key?: string): Promise<void> {
+  if (!answer_key || answer_key === answerKey(turn.agent_response))
+    return requeueDoubted(tables, turn, [turn]);
   return requeue(tables, turn.turn_id, (askings) =>
     askings.filter(
       ({ user_id, agent_response }) => user_id !== turn.user_id || answerKey(agent_response) !== answer_key,

@@ -6,7 +6,7 @@ import { toAnnotation } from "../../protocol/requests.js";
 import { withoutEmpty } from "../../support/without-empty.js";
 import type { Acting, MemoryEdit } from "../arguments.js";
 import { vectorKeys } from "../search/meaning/vector-keys.js";
-import { answerKey, newId } from "../store/keys.js";
+import { newId } from "../store/keys.js";
 import { changedNow } from "../store/memory-times.js";
 import { answersOf, followsOf } from "../store/read-turn.js";
 import type { ChangeRecord, Mark, MemoryRecord, TurnRecord, Verdict } from "../store/records.js";
@@ -14,7 +14,7 @@ import type { Tables } from "../store/store.js";
 import type { correctionSchema } from "./inputs.js";
 import { withLoggedAskers } from "./logged-askers.js";
 import { edited, holderOfScope, requireMemory, saveMemory, succeeding, toMemory } from "./memories.js";
-import { isTaggedApart, requeueAllBut, requeueDoubted } from "./requeue.js";
+import { isTaggedApart, requeueDoubted, requeueDoubtsAfter, requeueOtherAnswers } from "./requeue.js";
 import { MAX_ASKINGS } from "./turn-part.js";
 import { requireSeen, resolveTurns, type Turns } from "./turns.js";
 import { addWordings, saidBy, wordingOf } from "./wordings.js";
@@ -126,10 +126,8 @@ export async function close(
   const step = await resolve(tables, turns, verdict);
   for (const turn of turns.filter(({ answers }) => answers)) {
     if (seen[turn.turn_id]) await requeueDoubted(tables, turn, answersOf(turn));
-    else if (verdict === "dismissed") continue;
-    else if (listed && listed.answer_key !== answerKey(turn.agent_response))
-      await requeueAllBut(tables, turn, listed.answer_key);
-    else await requeueDoubted(tables, turn, [turn]);
+    else if (verdict === "approved") await requeueOtherAnswers(tables, turn, listed?.answer_key);
+    if (listed) await requeueDoubtsAfter(tables, turn, listed.until);
   }
   return step;
 }
