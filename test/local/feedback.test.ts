@@ -166,6 +166,9 @@ describe.each(STORES)("votes on %s", (kind) => {
       '<ol><li>See <a href="/a">fees</a></li><li>Pay</li></ol>',
     ],
     ["| fee | card |\n|-|-|\n| six euros | every kind |", "feecardsix eurosevery kind Was this helpful?"],
+    ["Tap <Settings> and save.", "<p>Tap &lt;Settings&gt; and save.</p>"],
+    ["See <https://example.com>.", '<p>See <a href="https://example.com">https://example.com</a>.</p>'],
+    ['![A chart](/a.png) See [fees](/a_(b) "Fees").', '<img src="/a.png" alt="A chart"> See <a>fees</a>.'],
     ["手数料は**六**ユーロです。", "手数料は六ユーロです。"],
     ["**Six**, and so on. ".repeat(400), `One moment. ${"<b>Six</b>, and so on. ".repeat(400)}`],
   ])("a vote that repeats the answer as a browser has it finds its turn (%#)", async (answer, shown) => {

@@ -2,11 +2,11 @@
 import { endsOf } from "../../support/shorten.js";
 import { fold } from "../../support/text/fold.js";
 
+const TAG = /<\/?[a-z][^<>]*>/gi;
 /** What a renderer adds, drops or spells differently. Each is left out on both sides. */
 const MARKUP = [
-  /<\/?[a-z][^<>]*>/gi,
   /&(?:#\d+|#x[\da-f]+|[a-z]+);/gi,
-  /\]\([^()\s]*\)/g,
+  /(?:!\[[^[\]]*)?\]\([^()]*(?:\([^()]*\)[^()]*)*\)/g,
   /^[ \t>]*(?:\d+[.)] |```\w*)/gm,
 ];
 
@@ -26,20 +26,25 @@ function lettersOf(text: string): string {
   );
 }
 
+/** "<Settings>" and "a<b && c>d" may be HTML or text, so each side is read both ways. */
+const readingsOf = (text: string): string[] => [...new Set([text.replace(TAG, " "), text])].map(lettersOf);
+
 /** Gives a test of whether `shown` has the words of a logged answer. */
 export function isRenderingOf(shown: string): (answer: string) => boolean {
-  const letters = lettersOf(shown);
+  const readings = readingsOf(shown);
   const end = shown.slice(-300);
-  const endings = [...end.matchAll(SENTENCE_END)].map(({ index }) => lettersOf(end.slice(index + 1)));
+  const endings = [...end.matchAll(SENTENCE_END)].flatMap(({ index }) => readingsOf(end.slice(index + 1)));
+  const holds = (part: string): boolean => readings.some((letters) => letters.includes(part));
   return (answer) => {
     const ends = endsOf(answer);
     // The cut may have fallen inside some markup, so only the outer half of each end counts.
     if (ends)
-      return [lettersOf(ends.head).slice(0, 300), lettersOf(ends.tail).slice(-300)].every((part) =>
-        letters.includes(part),
+      return (
+        readingsOf(ends.head).some((head) => holds(head.slice(0, 300))) &&
+        readingsOf(ends.tail).some((tail) => holds(tail.slice(-300)))
       );
-    const wanted = lettersOf(answer);
-    if (wanted.length >= TELLING) return letters.includes(wanted);
-    return wanted !== "" && (letters === wanted || endings.includes(wanted));
+    return readingsOf(answer).some((wanted) =>
+      wanted.length >= TELLING ? holds(wanted) : wanted !== "" && [...readings, ...endings].includes(wanted),
+    );
   };
 }
