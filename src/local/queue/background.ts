@@ -28,14 +28,16 @@ export class Background {
     return outcome !== timedOut;
   }
 
-  startWhenQuiet(): void {
-    // The next page meets and reports any failure of the store itself.
-    const run = (): unknown =>
-      this.#window
-        .update()
-        .then(this.#addMeaning)
-        .catch(() => {});
-    this.#timer = this.#timer?.refresh() ?? unref(setTimeout(run, QUIET_MS));
+  /** Ahead of the next page, which meets and reports any failure of the store itself. */
+  prepare(): void {
+    this.#window
+      .update()
+      .then(this.#addMeaning)
+      .catch(() => {});
+  }
+
+  prepareWhenQuiet(): void {
+    this.#timer = this.#timer?.refresh() ?? unref(setTimeout(() => this.prepare(), QUIET_MS));
   }
 }
 

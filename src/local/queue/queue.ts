@@ -73,11 +73,9 @@ export class Queue {
     this.#window = new QueueWindow(engine.lookup, this.#vectors);
     this.#coverage = new Coverage(engine, this.#window, this.#vectors);
     this.#background = new Background(this.#window, this.#coverage);
-  }
-
-  /** Brings the groups up to date ahead of the next page, once no more calls have come for a moment. */
-  prepare(): void {
-    this.#background.startWhenQuiet();
+    // At once, since a busy server may never be quiet, and the first grouping takes longest.
+    this.#background.prepare();
+    engine.onTurn = () => this.#background.prepareWhenQuiet();
   }
 
   async list(

@@ -56,8 +56,6 @@ const verdictSchema = z.looseObject({
 export function groupRoutes(engine: Engine): Hono<Served> {
   const { review, lookup } = engine;
   const queue = new Queue(engine);
-  engine.onTurn = () => queue.prepare();
-  queue.prepare();
 
   const toShown = <Turn extends StoredTurn>(turn: Turn): Turn & ShownTurn => ({
     ...turn,
