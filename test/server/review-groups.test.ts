@@ -244,6 +244,14 @@ describeWithModel("by meaning", () => {
     await expect.poll(facts).toEqual([["No.", "Yes."]]);
   });
 
+  test("a correction on a neighbouring subject is not suggested", async () => {
+    const { store, ask, list } = await start(MODEL);
+    await store.annotate(annotation("How do I cancel my membership?", "Write to us."));
+    const turns = await logAll(store, [GYM.parking[0], GYM.charged[0], GYM.lostCard[0]]);
+    await list();
+    expect((await ask("/groups/suggestions", { turn_ids: idsOf(turns) })).memories).toEqual([]);
+  });
+
   test("text that the model cannot read is grouped by its words", async () => {
     const { store, openAll } = await start(MODEL);
     const groups = [

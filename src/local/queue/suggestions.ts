@@ -14,8 +14,8 @@ const MAX_SUGGESTED = 3;
 /** More, since some may be another tenant's. */
 const MAX_FOUND = 10;
 const MAX_TURNS_SEARCHED = 6;
-/** Below what search returns, since a wording is attached exactly when search misses it. */
-const MIN_SCORE = 0.2;
+/** Below what search returns, since a wording is attached when search misses it. A model sees some likeness in most. */
+const MIN_SCORE = { byWords: 0.2, byMeaning: 0.45 };
 
 export interface Suggestion extends StoredMemory {
   score?: number;
@@ -94,11 +94,13 @@ async function nearestTo(engine: Engine, vectors: Vectors, turns: StoredTurn[]):
   await eachInSlices(turns, (turn) => {
     const wording = wordingOf(turn);
     const request = asUser(engine, turns[0]?.user_id, wording, MAX_FOUND);
-    hits.push(...engine.searchWith(request, { vector: vectors.get(textToCompare(wording)), loosely: true }));
+    const vector = vectors.get(textToCompare(wording));
+    const minScore = vector ? MIN_SCORE.byMeaning : MIN_SCORE.byWords;
+    hits.push(
+      ...engine.searchWith(request, { vector, loosely: true }).filter(({ score = 0 }) => score >= minScore),
+    );
   });
   const support = ({ id }: Memory): number =>
     hits.reduce((sum, hit) => sum + (hit.id === id ? (hit.score ?? 0) : 0), 0);
-  return hits
-    .filter(({ score = 0 }) => score >= MIN_SCORE)
-    .sort((first, second) => support(second) - support(first));
+  return hits.sort((first, second) => support(second) - support(first));
 }
