@@ -96,6 +96,12 @@ export const NEAR_MISSES = [
     "When does the Saturday morning spinning class meet?",
     "Where does the Saturday morning spinning class meet?",
   ],
+  ["Is the sauna included in the premium plan?", "Is the sauna included in the premium plus plan?"],
+  [
+    "What discount is there for employees of the council?",
+    "What discount is there for employers of the council?",
+  ],
+  ["Does the drinks machine upstairs take coins in £?", "Does the drinks machine upstairs take coins in €?"],
   ["Can I move my booking from Monday to Friday?", "Can I move my booking from Friday to Monday?"],
   [
     "Wie lange ist das große Schwimmbad am Samstag geöffnet?",

@@ -2,8 +2,8 @@ import { eachInSlices } from "../../support/slices.js";
 import type { Engine } from "../engine.js";
 import { taughtAt, writtenAt } from "../store/memory-times.js";
 import type { MemoryRecord } from "../store/records.js";
-import { type Compared, differInDetail } from "./details.js";
-import { FULL } from "./likeness.js";
+import { differInDetail } from "./details.js";
+import { FULL, type Profile } from "./likeness.js";
 import { asUser, isFor, questionsOf, sharesContext, textToCompare } from "./question.js";
 import type { Vectors } from "./vectors.js";
 import type { Entry, QueueWindow } from "./window.js";
@@ -55,13 +55,13 @@ export class Coverage {
     this.#version = version;
 
     const { pending, table } = this.#window;
-    const found = new Map<MemoryRecord, Array<[Entry, Compared]>>();
+    const found = new Map<MemoryRecord, Array<[Entry, Profile]>>();
     const stale = [...pending.values()].filter((entry) => {
       const known = this.#findings.get(entry);
       return known?.updated_at !== entry.updated_at || known.vector !== table.profileAt(entry.slot).vector;
     });
     await eachInSlices(stale, (entry) => {
-      const asked = { ...table.profileAt(entry.slot), text: entry.text };
+      const asked = table.profileAt(entry.slot);
       const memory = entry.updated_at > this.#latestChange ? undefined : this.#firstFound(entry, asked);
       if (memory) found.set(memory, [...(found.get(memory) ?? []), [entry, asked]]);
       else this.#note(entry, asked);
@@ -76,18 +76,18 @@ export class Coverage {
           (question) =>
             Date.parse(since(question.taught)) >= entry.updated_at &&
             table.likeness(asked, question) >= MIN_LIKENESS &&
-            !differInDetail(asked, question),
+            !differInDetail(entry.text, question.text),
         );
         this.#note(entry, asked, isCovered ? memory : undefined);
       });
     }
   }
 
-  #note(entry: Entry, { vector }: Compared, memory?: MemoryRecord): void {
+  #note(entry: Entry, { vector }: Profile, memory?: MemoryRecord): void {
     this.#findings.set(entry, { memory, vector, updated_at: entry.updated_at });
   }
 
-  #firstFound(entry: Entry, { vector }: Compared): MemoryRecord | undefined {
+  #firstFound(entry: Entry, { vector }: Profile): MemoryRecord | undefined {
     const request = asUser(this.#engine, entry.user_id, entry.wording, 3);
     return this.#engine
       .searchWith(request, { vector: entry.context ? undefined : vector })
@@ -95,7 +95,7 @@ export class Coverage {
       .find((memory) => isFor(this.#engine, memory, entry) && sharesContext(memory, entry));
   }
 
-  async #questionsOf(memory: MemoryRecord): Promise<Array<Compared & { taught: string }>> {
+  async #questionsOf(memory: MemoryRecord): Promise<Array<Profile & { text: string; taught: string }>> {
     const questions = questionsOf(memory).map((text) => ({
       text: textToCompare(text),
       taught: taughtAt(memory, text),

@@ -3,11 +3,11 @@ import { foldForSearch } from "../../support/text/fold-for-search.js";
 import { splitWords } from "../../support/text/words.js";
 import { opposes } from "../search/likeness.js";
 import { WORD_WEIGHTS } from "../search/words/common-words.js";
-import type { Profile } from "./likeness.js";
 import { MAX_COMPARED } from "./question.js";
 
-/** A word goes by its first four letters. A number counts whole. */
-const ENDING = /(?<=^\p{L}{4})\p{L}+$/u;
+/** Any other ending is taken for another word, as in "employer" and "employee". */
+const ENDING = /(?<=\p{L}{3})(?:ing|ed|es|e|s)$/u;
+const CURRENCY = /\p{Sc}/gu;
 /** "t" is what is left of "can't". */
 const DENIAL = /^(?:not?|t|never|cannot|(?:ca|do|did|does|is|wo)nt|nicht|keine?|pas|nao|non|niet|не|不|没)$/;
 const DENIED = "not";
@@ -17,10 +17,7 @@ const MIN_WEIGHT = 0.5;
 /** So many characters alike at the start or the end are a template, which drowns the rest of a vector. */
 const TEMPLATE = 60;
 
-export type Compared = Profile & { text: string };
-
-export function differInDetail(first: Compared, second: Compared): boolean {
-  const [one, other] = [first.text, second.text];
+export function differInDetail(one: string, other: string): boolean {
   // What was cut from the middle of a long paste may be all that differs.
   if (Math.max(one.length, other.length) > MAX_COMPARED || opposes(one, other)) return true;
   const [ours, theirs] = [stemsOf(one), stemsOf(other)];
@@ -32,10 +29,8 @@ export function differInDetail(first: Compared, second: Compared): boolean {
   if (onlyOurs + onlyTheirs === 0) return ours.filter((stem, place) => stem !== theirs[place]).length === 2;
   if (one.slice(0, TEMPLATE) === other.slice(0, TEMPLATE) || one.slice(-TEMPLATE) === other.slice(-TEMPLATE))
     return true;
-  // "By day" and "by night". Whether a word that is only added changes anything, a model can tell.
-  return first.vector && second.vector
-    ? onlyOurs === 1 && onlyTheirs === 1
-    : Math.max(onlyOurs, onlyTheirs) === 1;
+  // "By day" and "by night", or "premium" and "premium plus".
+  return Math.max(onlyOurs, onlyTheirs) === 1;
 }
 
 function stemsOf(text: string): string[] {
@@ -43,5 +38,5 @@ function stemsOf(text: string): string[] {
     if (DENIAL.test(word)) return DENIED;
     return (WORD_WEIGHTS.get(word) ?? 1) >= MIN_WEIGHT || ASKING.test(word) ? word.replace(ENDING, "") : [];
   });
-  return [...new Set(stems)];
+  return [...new Set([...stems, ...(text.match(CURRENCY) ?? [])])];
 }

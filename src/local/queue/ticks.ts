@@ -22,9 +22,8 @@ export function relate([first, ...others]: StoredTurn[], window: QueueWindow): A
   const [lead, shown] = [window.profileOf(text), first.agent_response.trim()];
   const related = others.map((turn) => {
     const question = questionOf(turn);
-    const asked = window.profileOf(question.text);
-    const likeness = window.table.likeness(lead, asked);
-    const isSame = question.kind === kind && likeness >= MIN_LIKENESS && !differInDetail(lead, asked);
+    const likeness = window.table.likeness(lead, window.profileOf(question.text));
+    const isSame = question.kind === kind && likeness >= MIN_LIKENESS && !differInDetail(text, question.text);
     const hasSameAnswer = answersOf(turn).every(
       (answer) => !isComplaint(answer) && answer.agent_response.trim() === shown,
     );

@@ -104,8 +104,8 @@ export class QueueWindow {
   }
 
   /** With its vector, if that has been made. */
-  profileOf(text: string): Profile & { text: string } {
-    return { text, terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
+  profileOf(text: string): Profile {
+    return { terms: this.table.weigh(termsOf(text)), vector: this.#vectors.get(text) };
   }
 
   /** Each text's likeness to each slot. A memory's questions were mostly turns, whose rows are at hand. */
