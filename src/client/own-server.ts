@@ -55,12 +55,8 @@ export class OwnServer {
     }
   }
 
-  async listMemories({
-    limit = Infinity,
-    offset = 0,
-    text,
-    ...rest
-  }: MemoryFilter = {}): Promise<ListedMemory[]> {
+  async listMemories(given?: MemoryFilter): Promise<ListedMemory[]> {
+    let { limit = Infinity, offset = 0, text, ...rest } = given ?? {};
     const filter = { ...rest, text: this.#masked(text) };
     // By id, since a memory that is added meanwhile pushes another onto the next page too.
     const listed = new Map<string, ListedMemory>();

@@ -41,9 +41,10 @@ describe("on our own server", () => {
       { limit: 150, offset: 70 },
       { text: "50% + & #2" },
       { offset: 9_999 },
+      null as never,
     ];
     const listed = await Promise.all(filters.map((filter) => loop.listMemories(filter)));
-    expect(listed.map(({ length }) => length)).toEqual([1_031, 515, 150, 1, 0]);
+    expect(listed.map(({ length }) => length)).toEqual([1_031, 515, 150, 1, 0, 1_031]);
     expect(listed).toEqual(await Promise.all(filters.map((filter) => local.listMemories(filter))));
   });
 
