@@ -46,6 +46,11 @@ describe("a connection string that cannot be read", () => {
     "postgres://shop:s3cret@127.0.0.1:port/loop",
     `${URL}?sslmode=s3cret`,
     "$DATABASE_URL",
+    "%DATABASE_URL%",
+    "postgres//shop:s3cret@127.0.0.1:9/loop",
+    "PGPASSWORD=s3cret psql -h 127.0.0.1 -p 9",
+    "psql -h 127.0.0.1 -p 9 -U shop",
+    '{"host":"127.0.0.1","password":"s3cret"}',
   ])("is refused, with no password shown and no file made: %s", (database) => {
     const folder = scratch();
     expect(() => openLocal(database)).toThrow(expect.objectContaining({ code: "invalid_setup" }));
@@ -68,6 +73,12 @@ describe("a connection string that cannot be read", () => {
   });
 });
 
+test("a parameter about TLS or the schema that has no effect is named", () => {
+  const { errors, onError } = collectErrors();
+  openLocal("postgres://127.0.0.1:9/loop?sslmod=verify-full&currentSchema=own&pgbouncer=true", { onError });
+  expect(errors).toMatchObject([{ message: expect.stringContaining("no effect: sslmod, currentSchema.") }]);
+});
+
 test.runIf(hasClusters)("a connection string works exactly where it works in psql", async () => {
   const [secure, plain] = await Promise.all([startCluster({ tls: true }), startCluster()]);
   const [at, ca] = [`127.0.0.1:${secure.port}`, `${secure.folder}/data/server.crt`];
@@ -81,6 +92,7 @@ test.runIf(hasClusters)("a connection string works exactly where it works in psq
     `postgres://shop:a#b?c+d%20'e@${at}/postgres`,
     `postgres://${at}?dbname=postgres&user=shop&password=a%23b%3Fc+d%20'e`,
     `host=127.0.0.1 port = ${secure.port} dbname=postgres user=shop password='a#b?c+d \\'e' sslmode=require`,
+    `application_name='my shop' port = ${secure.port} host=127.0.0.1 user=postgres`,
     `postgres://postgres@/postgres?host=${secure.folder}&port=${secure.port}&sslmode=require`,
     `postgres://postgres@127.0.0.1:${await freePort()},${at}/postgres?target_session_attrs=read-write`,
     `${plain.url}?sslmode=prefer`,
@@ -104,6 +116,7 @@ test.runIf(hasClusters)("a connection string works exactly where it works in psq
   // The driver's own parameters and Prisma's, which psql does not know.
   for (const query of ["sslmode=no-verify", "sslmode=require&uselibpqcompat=true", "pgbouncer=true"])
     expect(await connects(`${secure.url}?${query}`)).toBe(true);
+  // As the driver reads it, and more strictly than psql.
   expect(await connects(`${secure.url}?ssl=true`)).toBe(false);
 });
 

@@ -11,6 +11,13 @@ const URL_PARTS =
 const HOST = /^(?:\[(?<address>[^\]]+)\]|(?<name>[^:@]*))(?::(?<port>\d*))?$/;
 const PAIR = /\s*(\w+)\s*=\s*(?:'((?:[^'\\]|\\.)*)'|((?:[^'\s\\]|\\.)(?:[^\s\\]|\\.)*)|$)/gsy;
 
+/** Any other parameter may be meant for another client. One of this kind says where the data goes, or how safely. */
+const WEIGHTY = /ssl|schema|service|passfile/i;
+const READ = /^(schema|ssl(mode|rootcert|cert|key|password|negotiation)?)$/;
+
+export const unheededIn = (parameters: Parameters): string[] =>
+  Object.keys(parameters).filter((name) => WEIGHTY.test(name) && !READ.test(name));
+
 export function unreadable(fix: string): Error {
   return setupError(`the PostgreSQL connection string cannot be read. ${fix}`);
 }

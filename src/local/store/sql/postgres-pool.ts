@@ -25,7 +25,7 @@ const PASSED_ON = [
   "query_timeout",
 ];
 
-/** The driver's own `ssl`, as an `sslmode`. */
+/** The driver's `ssl`, as an `sslmode`. Whoever wrote it for the driver counts on a check that psql leaves out. */
 const SSL_MODES: Parameters = { true: "verify-full", 1: "verify-full", false: "disable", 0: "disable" };
 
 export interface Connections {

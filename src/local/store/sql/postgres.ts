@@ -3,7 +3,7 @@ import { AgentLoopError } from "../../../support/agent-loop-error.js";
 import { oneAtATime } from "../../../support/one-at-a-time.js";
 import type { Report } from "../../../support/reporter.js";
 import type { Lock } from "../store.js";
-import { readConnectionString } from "./connection-string.js";
+import { readConnectionString, unheededIn } from "./connection-string.js";
 import type { Database, Query, Session, Sql, Value } from "./database.js";
 import { type Storable, storableIn } from "./postgres-encoding.js";
 import { connections, DEADLINE_MS, ignore } from "./postgres-pool.js";
@@ -38,6 +38,9 @@ interface Traits {
 export function postgres(connectionString: string, report: Report): Database {
   const parameters = readConnectionString(connectionString);
   const pool = connections(parameters);
+  const unheeded = unheededIn(parameters);
+  if (unheeded.length > 0)
+    report("invalid_setup", `These parts of the connection string have no effect: ${unheeded.join(", ")}.`);
   // Turns have a lane of their own, so that they pass a correction that waits for an import.
   const lanes = { turns: oneAtATime(), others: oneAtATime() };
   let known: Promise<Traits> | undefined;
