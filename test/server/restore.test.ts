@@ -1,10 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { copyFileSync, readFileSync, renameSync } from "node:fs";
+import pg from "pg";
 import { describe, expect, test } from "vitest";
 import { has, hasClusters, startCluster } from "../support/clusters.js";
-import { DURABLE, newDatabase, openLocal, runSql } from "../support/databases.js";
+import { countRows, DURABLE, newDatabase, openLocal, runSql } from "../support/databases.js";
 import { annotation, collectErrors, range, scratch } from "../support/helpers.js";
-import { PATIENT, startServer } from "../support/processes.js";
+import { PATIENT, startScript, startServer } from "../support/processes.js";
 
 const QUESTIONS = ["What is the fee?", "When do you open?", "Do you ship abroad?", "Is parking free?"];
 const [FEE, OPEN, SHIP, PARKING] = QUESTIONS;
@@ -70,7 +71,7 @@ function manualFor(kind, database) {
   const [, section] = readFileSync("docs/self-hosting.md", "utf8").split("## Backup");
   const lines = /```sh\n([\s\S]*?)```/.exec(section)?.[1]?.split("\n") ?? [];
   const [backUp, restore] = lines.filter((line) =>
-    (kind === "sqlite" ? /^sqlite3/ : /^(pg_dump|psql)/).test(line),
+    (kind === "sqlite" ? /sqlite3/ : /^(pg_dump|psql)/).test(line),
   );
   const cwd = kind === "sqlite" ? database.replace(/loop\.db$/, "") : scratch();
   const run = (line) =>
@@ -170,6 +171,51 @@ test.runIf(has("sqlite3"))(
     expect(await facts()).toContain("Wrapping is 3 euros.");
     restore();
     await expect.poll(facts).toContain("Wrapping is 4 euros.");
+  },
+);
+
+test.runIf(has("sqlite3"))(
+  "the manual's restore leaves SQLite alone when the backup is missing",
+  async () => {
+    const database = await newDatabase("sqlite");
+    const loop = openLocal(database);
+    await loop.annotate(annotation(FEE, "Five."));
+    expect(manualFor("sqlite", database).restore).toThrow();
+    expect(await loop.listMemories()).toHaveLength(1);
+  },
+);
+
+test.runIf(has("sqlite3"))("the manual's backup of SQLite ends while turns keep arriving", async () => {
+  const database = await newDatabase("sqlite");
+  const loop = openLocal(database);
+  await Promise.all(range(400).map((n) => loop.logTurn(`${n}`, "a".repeat(50_000))));
+  const writer = startScript(
+    `import { LocalAgentLoop } from "agentloop-langchain/local";
+     const loop = new LocalAgentLoop({ database: process.env.DATABASE });
+     for (;;) await loop.logTurn("Again?", "a").then(({ was_duplicate }) => was_duplicate || console.log("writing"));`,
+    { DATABASE: database },
+  );
+  await writer.printed(/writing/);
+  manualFor("sqlite", database).backUp();
+  await writer.stop("SIGKILL");
+  expect(await countRows(database.replace(/loop\.db$/, "backup.db"), "turns")).toBe(401);
+});
+
+test.runIf(DURABLE.includes("postgres"))(
+  "a search that waits for a restore holds no table that it needs",
+  async () => {
+    const database = await newDatabase("postgres");
+    const loop = openLocal(database, { onError() {} });
+    await loop.search(FEE);
+    const restore = new pg.Client(database);
+    await restore.connect();
+    await restore.query("BEGIN; LOCK agentloop_stamps");
+    const searched = loop.search(FEE);
+    const waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'agentloop_stamps'::regclass";
+    await expect.poll(async () => (await restore.query(waiting)).rowCount).toBeGreaterThan(0);
+    const locked = restore.query("LOCK agentloop_settings, agentloop_memories, agentloop_marks NOWAIT");
+    await expect(locked.finally(() => restore.end())).resolves.toMatchObject({ command: "LOCK" });
+    await searched;
   },
 );
 

@@ -20,9 +20,12 @@ import {
 } from "./statements.js";
 
 const SETTING = "SELECT value FROM agentloop_settings WHERE name = ?";
-const headOf = (kind: keyof Fed): string => `(SELECT MAX(revision) FROM agentloop_${kind}) AS ${kind},
-  (SELECT stamp FROM agentloop_stamps WHERE kind = '${kind}' AND revision = ?) AS ${kind}_stamp`;
-const HEAD = `SELECT ${headOf("memories")}, ${headOf("marks")}, (${SETTING}) AS access_keys`;
+const stampOf = (kind: keyof Fed): string =>
+  `(SELECT stamp FROM agentloop_stamps WHERE kind = '${kind}' AND revision = ?) AS ${kind}_stamp`;
+const highestOf = (kind: keyof Fed): string => `(SELECT MAX(revision) FROM agentloop_${kind}) AS ${kind}`;
+/** It takes the tables in the order in which a restore from pg_dump locks them, or the two could deadlock. */
+const HEAD = `SELECT ${stampOf("memories")}, ${stampOf("marks")}, (${SETTING}) AS access_keys,
+  ${highestOf("memories")}, ${highestOf("marks")}`;
 
 const textOf = (value: Value | undefined): string | undefined => (value as string | null) ?? undefined;
 
