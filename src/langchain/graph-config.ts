@@ -25,6 +25,11 @@ export function namespaceOf({ metadata }: RunnableConfig): string | undefined {
   return typeof namespace === "string" ? namespace : undefined;
 }
 
+/** The same, where `configurable` is one that LangGraph made for that node. */
+export function runningNode({ configurable }: RunnableConfig): string | undefined {
+  return configurable?.__pregel_task_id ? configurable.checkpoint_ns : undefined;
+}
+
 /** Empty for the outermost graph. */
 export function graphOf(namespace = ""): string {
   return namespace.slice(0, Math.max(0, namespace.lastIndexOf("|")));

@@ -114,6 +114,24 @@ describe("a sub-agent in a tool", () => {
     },
   );
 
+  test("with a checkpointer of its own and no config stays in the user's scope", async () => {
+    const loop = recordingLoop([FACT]);
+    const model = new EchoModel();
+    const inner = createAgent({ model, checkpointer: true, middleware: [agentLoopMiddleware({ loop })] });
+    const outer = await outerAgent(() => inner.invoke(ask(TASK)), [agentLoopMiddleware({ loop })], {
+      checkpointer: new MemorySaver(),
+    });
+    await outer.invoke(ask(question), {
+      configurable: { thread_id: "t" },
+      ...perCall({ search_user_id: "ana" }),
+    });
+    expect([loop.searches, loop.turns]).toMatchObject([
+      [{ query: question, user_id: "ana" }],
+      [{ question }],
+    ]);
+    expect(model.prompts).toEqual([expect.stringContaining(FACT)]);
+  });
+
   test("that throws is still an error that the outer model may recover from", async () => {
     const loop = recordingLoop();
     const outer = await outerAgent(

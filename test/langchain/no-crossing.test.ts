@@ -65,6 +65,10 @@ function partsFor(loop, onError, delays, callbacks) {
         };
       }),
     agent: () => agent().graph,
+    nodeWithoutConfig: () => {
+      const inner = agent();
+      return graphOf((state) => inner.invoke(state));
+    },
     subAgent: () => delegate(agent(), true).graph,
     subAgentWithoutConfig: () => delegate(agent(), false).graph,
     subGraphWithoutConfig: () => delegate(agent().graph, false).graph,
@@ -240,4 +244,22 @@ test("an agent with a thread of its own, asked several things at once in one run
     ["<0>", "<0>"],
     ["<1>", "<1>"],
   ]);
+});
+
+test("one node that serves several users keeps each one's scope for an agent that is given no config", async () => {
+  const users = ["<0>", "<1>"];
+  const loop = recordingLoop(privateFacts(users));
+  const agent = createAgent({ model: new Scripted("Answer"), middleware: [agentLoopMiddleware({ loop })] });
+  const serve = RunnableLambda.from((user) => agent.invoke(ask(user)));
+  await new StateGraph(MessagesAnnotation)
+    .addNode("work", async () => {
+      await Promise.all(users.map((user) => serve.invoke(user, perCall({ search_user_id: user }))));
+      return {};
+    })
+    .addEdge("__start__", "work")
+    .compile()
+    .invoke({ messages: [] });
+  expect(loop.searches.map(({ query, user_id }) => [query, user_id]).sort()).toEqual(
+    users.map((user) => [user, user]),
+  );
 });

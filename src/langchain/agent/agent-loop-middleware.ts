@@ -8,7 +8,7 @@ import { filterFields, type SearchFilter } from "../inject/find-memories.js";
 import type { MemoryFormatter } from "../inject/format-memories.js";
 import { type LoggingOptions, loggingFields } from "../log/logging-options.js";
 import { AgentTurns } from "./agent-turns.js";
-import { noteCallingTool } from "./calling-tool.js";
+import { noteCaller } from "./caller.js";
 
 export interface AgentLoopMiddlewareOptions extends LoggingOptions {
   /** `false` only logs. Default: `{ limit: 3 }`. */
@@ -49,7 +49,7 @@ export function agentLoopMiddleware(
     // LangChain reads this as it starts an agent, which is all that we are asked while still in the caller's context.
     // The outer agent's `wrapToolCall` would be the plain link, but its mere presence makes a tool's error end the run.
     get stateSchema(): undefined {
-      noteCallingTool();
+      noteCaller();
       return undefined;
     },
     // Earlier hooks would see the question before piiMiddleware does, or leave facts in saved state.

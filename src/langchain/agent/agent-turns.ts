@@ -16,7 +16,7 @@ import { someText } from "../read/fields.js";
 import { roleOf } from "../read/messages.js";
 import { addFacts, type Placement } from "./add-facts.js";
 import { type State, sinceQuestion, toExchange } from "./agent-exchange.js";
-import { callingToolOf } from "./calling-tool.js";
+import { givenIn } from "./caller.js";
 import { keepingDetails } from "./model-details.js";
 import { findOuterTurn, type OuterTurn } from "./outer-turn.js";
 import { type AgentTurn, endTurn, renewNote, startTurn, turnsInRun } from "./running-turns.js";
@@ -162,7 +162,7 @@ export class AgentTurns {
   ): Step {
     const ambient = ensureConfig();
     const metadata: Record<string, unknown> = { thread_id: configurable?.thread_id, ...ambient.metadata };
-    metadata.agentloop ??= callingToolOf(ambient)?.given;
+    metadata.agentloop = givenIn(ambient);
     const config = { ...ambient, configurable, signal, writer, metadata };
     if (namespaceOf(config) === undefined) {
       this.#logger.report(

@@ -15,7 +15,7 @@ import {
   namespaceOf,
   savedMessages,
 } from "../graph-config.js";
-import { callingToolOf } from "./calling-tool.js";
+import { callingAgent } from "./caller.js";
 import { mayBeInTurn, turnOfNote, turnsInRun } from "./running-turns.js";
 import { currentNote, type TurnNote } from "./turn-note.js";
 
@@ -63,12 +63,12 @@ async function ofAgentAt(inner: Inner, place: Enclosing): Promise<OuterTurn | un
   const [own, another] = inRun.filter((one) => one.loop === loop);
   if (inRun.length > 0 && !another) return own;
 
-  const tool = callingToolOf(config);
-  if (tool?.graph === place.graph) {
-    const note = currentNote(tool.messages);
+  const agent = callingAgent(config);
+  if (agent?.graph === place.graph) {
+    const note = currentNote(agent.messages);
     const turn = note && turnOfNote(note);
     // A model's cache may give two calls one message, and with it one note.
-    if (!turn || turn.given !== tool.given) return ofNote(note);
+    if (!turn || turn.given !== agent.given) return ofNote(note);
     return turn.loop === loop ? turn : undefined;
   }
   if (!another && !isInTool(place.node.slice(place.graph.length))) return undefined;
