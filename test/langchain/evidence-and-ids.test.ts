@@ -1,5 +1,7 @@
+import { ToolMessage } from "@langchain/core/messages";
 import { RunnablePassthrough, RunnableSequence } from "@langchain/core/runnables";
 import { tool } from "@langchain/core/tools";
+import { Command } from "@langchain/langgraph";
 import { AgentLoopCallbackHandler, MemoryInjector, maskPII } from "agentloop-langchain";
 import { LocalAgentLoop } from "agentloop-langchain/local";
 import { agentLoopMiddleware } from "agentloop-langchain/middleware";
@@ -64,6 +66,14 @@ describe("evidence", () => {
         [DOCUMENTS, [{ name: "lookup", arguments: '{"order":7}', result: "Shipped." }]],
         [undefined, undefined],
       ]);
+    });
+
+    test("holds the result of a tool that returns a Command", async () => {
+      const loop = recordingLoop();
+      const reply = (_, { toolCall }) =>
+        new Command({ update: { messages: [new ToolMessage("Shipped.", toolCall.id)] } });
+      await run(loop, [lookup(reply)]);
+      expect(loop.turns[0].metadata.tool_calls).toMatchObject([{ result: "Shipped." }]);
     });
 
     test("holds a tool's error", async () => {

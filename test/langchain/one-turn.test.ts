@@ -123,9 +123,12 @@ describe.each(Object.entries(BUILDERS))("built by %s", (built, build) => {
       const start = RunnableLambda.from((input) => input);
       await call(build([start, rewrite, injector, prompt, answerer()]), { question }, { callbacks });
       await call(build([start, rewrite, asking("Q: {question}", answerer())]), { question }, { callbacks });
+      const last = RunnableLambda.from((messages: any) => ({ question: messages.at(-1).content }));
+      await call(build([last, rewrite, injector, prompt, answerer()]), ask(question).messages, { callbacks });
       expect(turns()).toEqual([
         [question, "Ten days.", ["m0"]],
         [question, "Ten days.", []],
+        [question, "Ten days.", ["m0"]],
       ]);
     });
   });
@@ -152,6 +155,17 @@ describe.each(Object.entries(BUILDERS))("built by %s", (built, build) => {
       1,
       [{ message: expect.stringContaining("under `answer`") }],
     ]);
+  });
+
+  test("a grader that sees the facts does not pass for the answer beside it", async () => {
+    const { injector, callbacks, turns } = setUp();
+    const grade = asking("Does {reply} agree with {agentloop_memories}?", new Scripted("yes"));
+    const steps = [{ reply: asking("{agentloop_memories} {question}", answerer()) }, { grade }];
+    await build([injector, ...steps.map((step) => RunnablePassthrough.assign(step))]).invoke(
+      { question },
+      { callbacks },
+    );
+    expect(turns()).toEqual([[question, "Ten days.", ["m0"]]]);
   });
 
   test("one model with the handler, as rewriter and answerer, gives one turn or a report", async () => {

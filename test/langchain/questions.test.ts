@@ -61,6 +61,9 @@ describe.each(Object.entries<any>(APPS))("in a checkpointed %s", (_, create) => 
     ["Which card was it? I can look it up then.", "I paid with my company Visa card last week", true],
     ["Please provide your order number.", NUMBER, true],
     ["¿Cómo pagó?", "Con una transferencia bancaria desde mi cuenta", true],
+    ["Let me know the country you ordered from.", "United Kingdom", true],
+    ["Where did you buy it?\n- online\n- by phone\n- in a shop", "At the Baker Street branch", true],
+    ["Ten days. Let me know if you need more.", "I lost my loyalty card", false],
     ["How did you pay?", "Do you sell pianos?", false],
     ["How did you pay?", "how do I reset my password", false],
     ["Ten days. Is there anything else I can help you with?", "I lost my loyalty card", false],
@@ -79,6 +82,8 @@ describe.each(Object.entries<any>(APPS))("in a checkpointed %s", (_, create) => 
 
   test.each([
     ["Please continue", {}, true],
+    ["Carry on where you left off", {}, true],
+    ["try again", {}, true],
     ["Do you sell pianos?", {}, false],
     ["Please continue", { skip: true }, false],
     ["Please continue", { search: false }, false],
@@ -104,13 +109,15 @@ describe("a user message that a tool adds in mid-turn leaves the question and it
   const withImage = [{ type: "text", text: "Here is the receipt." }, image];
 
   test.each([
-    ["with an image", withImage, false],
-    ["with text alone", "Here is the receipt.", false],
-    ["with an image, after an approval", withImage, true],
-  ])("%s", async (_, content, needsApproval) => {
+    ["with an image", [withImage], false],
+    ["with text alone", ["Here is the receipt."], false],
+    ["with an image, after an approval", [withImage], true],
+    ["with two images, after an approval", [withImage, withImage], true],
+  ])("%s", async (_, contents, needsApproval) => {
     const [loop, model] = [shop(), afterTool("Ten days.")];
     const show = lookupTool((_, { toolCall }) => {
-      const messages = [new ToolMessage("Shown.", toolCall.id), new HumanMessage({ content })];
+      const added = contents.map((content) => new HumanMessage({ content }));
+      const messages = [new ToolMessage("Shown.", toolCall.id), ...added];
       return new Command({ update: { messages } });
     });
     const approval = needsApproval ? [humanInTheLoopMiddleware({ interruptOn: { lookup: true } })] : [];
@@ -152,6 +159,7 @@ describe("the AI SDK's messages", () => {
 
   test.each([
     [{ question: [{ role: "user", body: REFUND }] }, {}, []],
+    [{ question: [{ role: "user", parts: [{ text: REFUND }] }] }, {}, []],
     [{ question: [{ sender: "customer", text: REFUND }] }, {}, []],
     [{ question: "Why?", history: [{ role: "user", body: REFUND }] }, { historyField: "history" }, ["Why?"]],
     [

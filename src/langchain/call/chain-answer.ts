@@ -30,13 +30,15 @@ export function chainAnswer({ replies, ending, isCutShort }: ChainRun): Reply | 
     [whole, ...beside].some((text) => answer.trim() !== "" && text?.includes(answer.trim())),
   );
   const withFacts = (list: Reply[]): Reply[] => list.filter(({ isInformed }) => isInformed);
+  // A grade is shorter than what it grades.
+  shown.sort((first, second) => first.exchange.answer.length - second.exchange.answer.length);
   const likely =
     [withFacts(shown), withFacts(answers).slice(-1), shown, answers].find(({ length }) => length > 0) ?? [];
   if (new Set(likely.map(({ exchange }) => exchange.answer)).size > 1) {
     last.logger.report(
       "invalid_setup",
       "Several models replied in one call, and its output does not show which of them answered the user, so the " +
-        "last was logged. Return the answer as text or under `answer`, or put the handler on the answering model alone.",
+        "likeliest was logged. Return the answer as text or under `answer`, or put the handler on the answering model alone.",
     );
   }
   return likely.at(-1);

@@ -38,12 +38,13 @@ export class Evidence {
     if (this.toolCalls.size > MAX_TOOL_CALLS) this.toolCalls.delete(this.toolCalls.keys().next().value);
   }
 
-  /** `output` is a tool message, an error, or whatever the tool returned. */
+  /** `output` is a tool message, a `Command` that holds one, an error, or whatever the tool returned. */
   endTool(id: unknown, output: unknown): void {
     const started = this.toolCalls.get(id);
-    const isMessage = roleOf(output) === "tool";
-    if (started) started.result = isMessage ? fieldsOf(output).content : output;
-    if (isMessage) this.addDocuments(fieldsOf(output).artifact);
+    const sent = recordsIn(fieldsOf(fieldsOf(output).update).messages);
+    const message = [fieldsOf(output), ...sent].findLast((one) => roleOf(one) === "tool");
+    if (started) started.result = message ? message.content : output;
+    if (message) this.addDocuments(message.artifact);
   }
 
   /** Reads the tool calls and results among an agent's messages. */

@@ -14,8 +14,6 @@ const MAX_LETTERS_IF_UNKNOWN = 18;
 const SAMPLED_QUESTIONS = 3;
 /** A longer message stands alone, and is not read. */
 const MAX_CHARACTERS = 400;
-/** A reply that asks back is short, or ends in its question. */
-const SENTENCES_THAT_ASK = 2;
 
 type Kind = "reacts" | "asksAspect" | "leans" | "standsAlone";
 
@@ -62,13 +60,10 @@ function kindOf(text: string, before: Exchanged | undefined, isListed: () => boo
 /** "By bank transfer", after "How did you pay?". Not after "Anything else?", which invites a new subject. */
 function answersReply(text: string, words: Word[], reply: string): boolean {
   if (splitSentences(text).some(isQuestion) || words[0]?.kind === "askers") return false;
-  return splitSentences(reply.slice(-MAX_CHARACTERS))
-    .slice(-SENTENCES_THAT_ASK)
-    .some((sentence) => {
-      const said = readWords(sentence).words;
-      if (has(said, "offers")) return false;
-      return isQuestion(sentence) || has(said, "requests");
-    });
+  return splitSentences(reply.slice(-MAX_CHARACTERS)).some((sentence) => {
+    const said = readWords(sentence).words;
+    return !has(said, "offers") && (isQuestion(sentence) || has(said, "requests"));
+  });
 }
 
 /** "And to Portugal?" */

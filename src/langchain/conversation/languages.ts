@@ -49,7 +49,8 @@ export const LANGUAGES: Record<string, Language> = {
       largest smallest newest oldest latest fastest easiest safest worst worse bigger smaller faster safer`,
     reactions: `example examples reason reasons detail details mean means sure true right correct wrong
       certain positive serious seriously exactly source elaborate clarify repeat check double_check
-      understand rephrase summarize summarise believe sound sounds`,
+      understand rephrase summarize summarise believe sound sounds try_again retry resume keep_going carry_on
+      left_off your_answer your_reply`,
     articles: "the",
     fillers: `a an some any all not me us am was were be been being did have has had
       will would shall should may might must of to in on at by for from with without about into as up
@@ -63,9 +64,10 @@ export const LANGUAGES: Record<string, Language> = {
       absolutely completely totally quite 100_sure how_come since says sorry r u`,
     askers: "what which who when where why how can could do does is are",
     requests: `please_provide please_share please_send please_give please_tell please_confirm please_enter
-      please_specify i_need_your i_ll_need i_need_to_know let_me_know_which let_me_know_how let_me_know_your`,
+      please_specify i_need_your i_ll_need i_need_to_know let_me_know`,
     offers: `anything_else something_else else_can other_questions more_questions further_questions any_questions
-      can_i_help may_i_help can_i_assist may_i_assist can_i_do_for that_help this_help answer_your_question`,
+      can_i_help may_i_help can_i_assist may_i_assist can_i_do_for that_help this_help answer_your_question
+      let_me_know_if`,
   },
   spanish: {
     openers: "y pero entonces o sí en_serio",

@@ -53,7 +53,10 @@ export function askedIn(loop: object, input: unknown): Asked | undefined {
   if (!isRecord(input)) return undefined;
   const { messages } = input;
   const isHistory = Array.isArray(messages) && roleOf(messages.at(-1)) === "assistant";
-  const names = Object.keys(input).filter((key) => QUESTION_KEY.test(key) && !Array.isArray(input[key]));
+  // A list of texts may be a list of questions.
+  const isOne = (value: unknown): boolean =>
+    !Array.isArray(value) || (typeof value.at(-1) !== "string" && isFromUser(value.at(-1)));
+  const names = Object.keys(input).filter((key) => QUESTION_KEY.test(key) && isOne(input[key]));
   for (const key of isHistory ? names : ["messages", ...names]) {
     const value = input[key];
     const text = isConversation(value) ? latestQuestion(loop, value)?.text : questionIn(value);

@@ -34,13 +34,16 @@ export function isFromUser(message: unknown): boolean {
   return !(Array.isArray(content) && content.length > 0 && content.every(isToolResult));
 }
 
-/** Not every provider takes an image in a tool's result, so a tool may add a user message to carry it. */
+/** Not every provider takes an image in a tool's result, so tools may add user messages to carry theirs. */
 export function isAskedAt(message: unknown, index: number, messages: unknown[]): boolean {
+  let before = index;
+  while (roleOf(messages[before]) === "user" && hasAttachment(messages[before])) before -= 1;
+  return isFromUser(message) && roleOf(messages[before]) !== "tool";
+}
+
+function hasAttachment(message: unknown): boolean {
   const content = contentOf(message);
-  const isAttachment = (block: unknown): boolean => isRecord(block) && typeof block.text !== "string";
-  const isFromTool =
-    roleOf(messages[index - 1]) === "tool" && Array.isArray(content) && content.some(isAttachment);
-  return isFromUser(message) && !isFromTool;
+  return Array.isArray(content) && content.some((block) => isRecord(block) && typeof block.text !== "string");
 }
 
 export function isReadable(message: unknown): boolean {
@@ -77,7 +80,9 @@ function contentOf(message: unknown): unknown {
   if (isTuple(message)) return message[1];
   if (!isRecord(message)) return undefined;
   // The AI SDK's messages have `parts`, and in its version 4 a `content` as well, which may be empty.
-  return Array.isArray(message.parts) && !message.content ? message.parts : message.content;
+  const { parts, content } = message;
+  const isTyped = Array.isArray(parts) && parts.every((part) => isRecord(part) && "type" in part);
+  return isTyped && !content ? parts : content;
 }
 
 function isTuple(value: unknown): value is [string, unknown] {
