@@ -1,5 +1,5 @@
-import type { Lookup } from "../review/lookup.js";
 import { isId } from "../store/errors.js";
+import type { Lookup } from "./lookup.js";
 
 const MAX_ATTACHMENTS_MISSED = 10;
 
