@@ -6,6 +6,7 @@ import { idsOf, likenesses, serveQueue } from "../support/served-queue.js";
 const TOP = 40;
 const QUESTIONS_ASKED = 500;
 const SCREENFULS = 3;
+const MIN_PER_TOPIC = 2;
 
 const percent = (items, holds) => round((100 * items.filter(holds).length) / (items.length || 1));
 
@@ -14,18 +15,20 @@ export default async function review({ data, embeddings }) {
   const [grouping, trusting, offering] = [{}, {}, {}];
   for (const { name, traffic, queries } of readSets(data, "traffic", "queries")) {
     for (const [likeness, module] of Object.entries(likenesses(embeddings))) {
-      const served = await serveQueue(
-        traffic.map(({ query }) => query),
-        module,
-      );
-      const turns = new Map(served.turnIds.map((id, place) => [id, traffic[place]]));
-      const queue = { ...served, turns, topicOf: (id) => turns.get(id).topic };
+      const queue = await serveTopics(traffic, module);
       const row = `${name}, by ${likeness}`;
       grouping[row] = await measureGroups(queue);
       const decided = await acceptEveryTick(queue);
       trusting[row] = await askAgain(queue, decided, queries);
       offering[row] = { ...(await measureFlags(queue, decided)), ...(await measureOffers(queue, decided)) };
-      await served.stop();
+      await queue.stop();
+    }
+  }
+  for (const { name, traffic } of unfittedSets(data)) {
+    for (const [likeness, module] of Object.entries(likenesses(embeddings))) {
+      const queue = await serveTopics(traffic, module);
+      grouping[`${name}, by ${likeness}`] = await measureGroups(queue);
+      await queue.stop();
     }
   }
   console.log(`The top ${TOP} groups:`);
@@ -36,6 +39,24 @@ export default async function review({ data, embeddings }) {
   console.table(trusting);
   console.log("What the queue then says of the pending turns:");
   console.table(offering);
+}
+
+/** The queue's bounds were set on the sets that have traffic. Of the others, those with repeated topics make a queue too. */
+function unfittedSets(data) {
+  const fitted = readSets(data, "traffic").map(({ name }) => name);
+  return readSets(data, "queries").flatMap(({ name, memories, queries }) => {
+    const traffic = queries.flatMap(({ query, expected }) => (expected ? { query, topic: expected } : []));
+    return fitted.includes(name) || traffic.length < MIN_PER_TOPIC * memories.length ? [] : { name, traffic };
+  });
+}
+
+async function serveTopics(traffic, embeddings) {
+  const served = await serveQueue(
+    traffic.map(({ query }) => query),
+    embeddings,
+  );
+  const turns = new Map(served.turnIds.map((id, place) => [id, traffic[place]]));
+  return { ...served, turns, topicOf: (id) => turns.get(id).topic };
 }
 
 async function measureGroups({ settled, open, turns, topicOf }) {
