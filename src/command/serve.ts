@@ -88,6 +88,8 @@ async function serve({
   isHosted,
   ...options
 }: ServeOptions): Promise<void> {
+  // A log collector that goes away must not take the server with it.
+  for (const output of [process.stdout, process.stderr]) output.on("error", () => {});
   const embedder = embeddings === undefined ? undefined : await loadEmbeddings(embeddings);
   const engine = new Engine({ ...options, embeddings: embedder }, { limitsLists: true });
   try {

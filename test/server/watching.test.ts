@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { freePort, has, startNginx } from "../support/clusters.js";
 import { DURABLE, newDatabase } from "../support/databases.js";
-import { annotation, scratch } from "../support/helpers.js";
+import { annotation, range, scratch } from "../support/helpers.js";
 import { describeWithModel } from "../support/model.js";
 import { PATIENT, startCommand, startServer } from "../support/processes.js";
 import { startRelay } from "../support/relay.js";
@@ -147,6 +147,16 @@ test("--log-requests writes a line for each request, without bodies, keys or sig
   expect(stdout).not.toMatch(
     new RegExp(`secret|${KEY}|${appKey}|${new URL(link).searchParams.get("sig")}`, "i"),
   );
+});
+
+test("the server goes on when whatever read its log has gone", async () => {
+  const { call, child, stop } = await startServer({
+    args: ["--log-requests"],
+    env: { ...PATIENT, AGENTLOOP_API_KEY: KEY },
+  });
+  child.stdout.destroy();
+  for (const _ of range(5)) expect((await call("/health")).status).toBe(200);
+  expect((await stop("SIGTERM")).code).toBe(0);
 });
 
 test("PORT is the port unless --port is given, and a generated key then stays out of the log", async () => {

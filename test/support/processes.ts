@@ -32,7 +32,7 @@ export function startNode(args: string[], env = {}, cwd?: string) {
       look();
       ended.then(() => fail(new Error(`Not printed: ${pattern}\n${output.stdout}${output.stderr}`)));
     });
-  return { ended, printed, stop, output };
+  return { child, ended, printed, stop, output };
 }
 
 export const startScript = (code: string, env = {}, flags: string[] = []) =>
