@@ -1,5 +1,6 @@
 // The files in fixtures/ were written by the release that brought in each format. Every later release
 // must pass these tests on them, so never write them again: add a folder for a new format.
+import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, MemorySaver } from "@langchain/langgraph";
@@ -8,6 +9,7 @@ import { fileSpool } from "agentloop-langchain/spool";
 import { createAgent, humanInTheLoopMiddleware } from "langchain";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { lookupTool } from "./support/chains.js";
+import { has } from "./support/clusters.js";
 import { countRows, DURABLE, dump, newDatabase, openLocal, runSql } from "./support/databases.js";
 import { holdDeadlines } from "./support/deadlines.js";
 import { annotation, recordingLoop, scratch } from "./support/helpers.js";
@@ -387,5 +389,50 @@ describe("format 2 as released", () => {
       },
       { question: "When do you open?", agent_response: "At 9." },
     ]);
+  });
+});
+
+// The .json files hold what the build that wrote them then returned.
+describe("format 3", () => {
+  const { read, copyOf, restore } = fixtures("format-3");
+  const heldBy = (kind) => JSON.parse(read(`${kind}.json`));
+
+  test.each(DURABLE)("a %s database opens whole, and its answers can be voted on by id", async (kind) => {
+    onTheDayAfter("2026-12-25");
+    const loop = openLocal(await restore(kind));
+    expect({
+      memories: await loop.listMemories(),
+      turns: await loop.pendingTurns(),
+      history: await loop.history(),
+    }).toMatchObject(heldBy(kind));
+    expect([
+      await loop.search("When do I get my money back?"),
+      await loop.search("How long does a delivery take?"),
+    ]).toMatchObject([[{ fact: "Refunds take 7 working days." }], []]);
+
+    await loop.feedback("answer-1", { vote: "down", comment: "Still wrong." });
+    expect(await loop.pendingTurns()).toMatchObject([
+      {
+        count: 2,
+        comments: [{ text: "Still wrong." }, { text: "É errado 😀" }],
+        metadata: { documents: [{ source: "fees.md" }], tool_calls: [{ name: "lookup" }] },
+      },
+    ]);
+  });
+
+  test.runIf(has("sqlite3"))("a new database gets the same tables as this one", async () => {
+    const schemaOf = (file) => execFileSync("sqlite3", [file, ".schema"], { encoding: "utf8" });
+    const database = await newDatabase("sqlite");
+    const stored = copyOf("loop.db");
+    for (const file of [database, stored]) await openLocal(file).listMemories();
+    expect(schemaOf(database)).toEqual(schemaOf(stored));
+  });
+
+  test.each(["export.csv", "export.jsonl"])("%s is imported whole", async (name) => {
+    const database = await newDatabase("sqlite");
+    expect(await startCommand(["import", copyOf(name), "--database", database]).ended).toMatchObject({
+      code: 0,
+    });
+    expect(await openLocal(database).listMemories()).toMatchObject(heldBy("sqlite").memories);
   });
 });
