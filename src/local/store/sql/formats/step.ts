@@ -19,16 +19,11 @@ export async function* pagesOf<Row>(query: Query, table: string): AsyncIterable<
   }
 }
 
-export async function insertRows(
-  query: Query,
-  into: string,
-  rows: Value[][],
-  onConflict = "",
-): Promise<void> {
+export async function insertRows(query: Query, into: string, rows: Value[][]): Promise<void> {
   for (let start = 0; start < rows.length; start += PAGE) {
     const page = rows.slice(start, start + PAGE);
     const values = page.map((row) => `(${row.map(() => "?")})`);
-    await query(`INSERT INTO ${into} VALUES ${values} ${onConflict}`, ...page.flat());
+    await query(`INSERT INTO ${into} VALUES ${values}`, ...page.flat());
   }
 }
 

@@ -4,7 +4,7 @@ import type { Store, Tables } from "../store.js";
 import { memoryTables } from "./memory-tables.js";
 import { turnTables } from "./turn-tables.js";
 
-export function memoryStore(report: Report): Store {
+export function inProcessStore(report: Report): Store {
   const memories = memoryTables();
   const tables: Tables = { ...memories, ...turnTables(memories.addUsage, report) };
   const inTurn = oneAtATime();
