@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { holdWriteLock, openLocal } from "../support/databases.js";
+import { DURABLE, holdWriteLock, newDatabase, openLocal } from "../support/databases.js";
 import { annotation, range } from "../support/helpers.js";
 import { PATIENT, startServer } from "../support/processes.js";
 import { startClient } from "../support/service.js";
@@ -158,6 +158,18 @@ test("a list of large records is refused before it fills the heap, and can be re
   });
   const { loop } = await startClient({ apiKey: server.key, timeoutMs: 600_000 }, server);
   expect([(await loop.listMemories()).length, (await local.pendingTurns()).length]).toEqual([200, 1_300]);
+});
+
+test.each(DURABLE)("a page of the queue on %s names only the commonest of very many tags", async (kind) => {
+  const { call, database } = await startServer({ database: await newDatabase(kind), env: PATIENT });
+  const loop = openLocal(database);
+  for (const n of range(30))
+    await loop.logTurn(`Question ${n}`, "a", {
+      tags: ["usual", ...range(99).map((m) => `t${n}-${m}`)],
+      signals: { rare: n === 0 },
+    });
+  const { tags, signals, pending } = await (await call("/review/turns?limit=1")).json();
+  expect([tags.length, tags.includes("usual"), signals, pending]).toEqual([1_998, true, ["rare"], 30]);
 });
 
 test("large turns that wait for the database do not pile up, and searches go on", async () => {

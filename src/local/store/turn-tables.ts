@@ -46,7 +46,7 @@ export interface TurnTables {
   turnsByKey(keys: string[]): Promise<TurnRecord[]>;
   /** A page of the pending turns, in the order of `byRank`, and how many match. */
   rankTurns(filter: TurnFilter, since: number): Promise<{ ranks: TurnRank[]; total: number }>;
-  /** How many pending turns have each label. */
+  /** How many pending turns have each label. Of very many labels, the rarest may be missing. */
   countPending(since: number): Promise<Map<string, number>>;
   putTurns(steps: TurnStep[], entries?: Entries): Promise<void>;
   /** Deletes some of the turns and askings from before `time`. Resolves to whether there may be more. */

@@ -41,12 +41,16 @@ export function countStatements(steps: TurnStep[], traffic: Traffic[] = []): Sql
 
 export const DELETE_EMPTY_COUNTS: Sql = ["DELETE FROM agentloop_counts WHERE total = 0"];
 
+/** Each turn may bring tags of its own. Signals come first, then the commonest tags. */
+const MAX_LABELS = 2_000;
+
 export async function countPending(query: Query, since: number): Promise<Map<string, number>> {
   const day = dayOf(since);
   // The second part takes off the turns of that day that have expired and are not yet deleted.
   const rows = await query<{ name: string | null; labels: string | null; total: unknown }>(
-    `SELECT name, NULL AS labels, SUM(total) AS total FROM agentloop_counts
+    `SELECT * FROM (SELECT name, NULL AS labels, SUM(total) AS total FROM agentloop_counts
       WHERE kind = 'pending' AND day >= ? GROUP BY name
+      ORDER BY name = '' DESC, name LIKE '_["tag"%', SUM(total) DESC, name LIMIT ${MAX_LABELS}) AS commonest
     UNION ALL SELECT NULL, labels, -COUNT(*) FROM agentloop_turns
       WHERE updated_at >= ? AND updated_at < ? AND question_key IS NOT NULL GROUP BY labels`,
     day,
