@@ -182,6 +182,16 @@ describe.each(Object.entries(BUILDERS))("built by %s", (built, build) => {
     expect([turns().length, errors.length]).toEqual(built === "pipe" ? [1, 0] : [2, 1]);
   });
 
+  test("one model with the handler, which is given the bare question twice, gives one turn or a report", async () => {
+    const { injector, callbacks, turns, errors } = setUp();
+    const model = answerer({ callbacks });
+    const rewrite = RunnablePassthrough.assign({ query: asking("{question}", model) });
+    await build([injector, rewrite, prompt, model]).invoke({ question });
+    expect([turns().length, errors.map(({ message }) => message)]).toEqual(
+      built === "pipe" ? [1, []] : [2, [expect.stringContaining("Put the handler on the call")]],
+    );
+  });
+
   test.each(["a flush", "a minute"])("a stream that is left after the answer is logged by %s", async (by) => {
     const expire = holdDeadlines();
     const { injector, handler, callbacks, turns } = setUp();

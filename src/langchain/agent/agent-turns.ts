@@ -17,7 +17,7 @@ import { roleOf } from "../read/messages.js";
 import { addFacts, type Placement } from "./add-facts.js";
 import { type State, sinceQuestion, toExchange } from "./agent-exchange.js";
 import { givenIn } from "./caller.js";
-import { keepingDetails } from "./model-details.js";
+import { ModelDetails } from "./model-details.js";
 import { findOuterTurn, type OuterTurn } from "./outer-turn.js";
 import { type AgentTurn, endTurn, renewNote, startTurn, turnsInRun } from "./running-turns.js";
 import { currentNote, extendNote, optionsToKeep, type TurnNote } from "./turn-note.js";
@@ -86,11 +86,12 @@ export class AgentTurns {
     try {
       const questionId = turn.note.message_id;
       const sent = facts.trim() ? addFacts(request, { text: facts, placement, questionId }) : request;
-      const result = await keepingDetails(config, () => callModel(sent));
+      const details = new ModelDetails();
+      const result = await details.during(config, () => callModel(sent));
       this.#logger.guard(() => {
         const latencyMs = performance.now() - startedAt;
         const memoryIds = idsOf(call.memories);
-        renewNote(turn, extendNote(turn.note, { request, result, memoryIds, latencyMs }));
+        renewNote(turn, extendNote(turn.note, { request, result, details, memoryIds, latencyMs }));
       });
       return result;
     } finally {

@@ -9,7 +9,7 @@ import type { CallOptions } from "../call-options.js";
 import { noteOn } from "../conversation/earlier-turns.js";
 import { isAskedAt, textOf } from "../read/messages.js";
 import { addUsage, readReply, type TokenUsage } from "../read/read-reply.js";
-import { detailsOf } from "./model-details.js";
+import type { ModelDetails } from "./model-details.js";
 
 /** Checkpointers store this, so fields may be added but not changed. */
 export interface TurnNote {
@@ -64,15 +64,19 @@ export function optionsToKeep({
 interface Step {
   request: { model: unknown; tools: Array<{ name?: unknown }>; responseFormat?: unknown };
   result: unknown;
+  details: ModelDetails;
   memoryIds: string[];
   latencyMs: number;
 }
 
 /** Adds one model call to the note, and leaves the result on that call's message. */
-export function extendNote(note: TurnNote, { request, result, memoryIds, latencyMs }: Step): TurnNote {
+export function extendNote(
+  note: TurnNote,
+  { request, result, details, memoryIds, latencyMs }: Step,
+): TurnNote {
   const structured = isRecord(result) && "structuredResponse" in result;
   const message = (structured ? (result.messages as unknown[])[0] : result) as BaseMessage;
-  const reply = readReply(message, detailsOf(message));
+  const reply = readReply(message, details.byMessage.get(message));
   // A structured response comes by a stand-in tool that is none of the agent's own.
   const isResponseTool = (name: string): boolean =>
     request.responseFormat !== undefined && !request.tools.some((tool) => tool.name === name);

@@ -3,7 +3,7 @@ import { NO_TEXT } from "../../protocol/no-text.js";
 import type { Asked } from "../read/messages.js";
 import { holdsWhole } from "../read/read-prompt.js";
 import { Evidence } from "./evidence.js";
-import type { Injection } from "./injections.js";
+import type { Injection } from "./injection.js";
 import type { Reply } from "./reply.js";
 
 const MAX_INJECTIONS = 100;
@@ -13,6 +13,9 @@ interface Opening {
   outer?: Call;
   id?: string;
   asked?: Asked;
+  isPiped?: boolean;
+  isStep?: boolean;
+  isDeferred?: boolean;
 }
 
 /**
@@ -38,12 +41,12 @@ export class Call {
   graph: string | undefined;
   /** An interrupt has paused the graph. */
   isPaused = false;
-  /** It began with an injector, which is given one question. */
-  isOneQuestion = false;
+  /** It is a call of `injector.pipe`, whose question is the injector's. */
+  readonly isPiped: boolean;
   /** It is a fixed step of the outer call, and cannot be a question of its own. */
-  isStep = false;
+  readonly isStep: boolean;
   /** Its input is streamed in, and shows only at its end. */
-  isDeferred = false;
+  readonly isDeferred: boolean;
   /** Two calls were given one run id, so nothing here is known to be either's. */
   isShared = false;
   /** Model calls that have started and have not replied. */
@@ -52,10 +55,13 @@ export class Call {
   /** Stops the wait for an end that may never come. */
   stopWaiting: (() => void) | undefined;
 
-  constructor({ outer, id, asked }: Opening = {}) {
+  constructor({ outer, id, asked, isPiped = false, isStep = isPiped, isDeferred = false }: Opening = {}) {
     this.outer = outer;
     this.id = id;
     this.asked = asked;
+    this.isPiped = isPiped;
+    this.isStep = isStep;
+    this.isDeferred = isDeferred;
   }
 
   /** The question, once it is known to be the user's own words. */
@@ -78,7 +84,7 @@ export class Call {
     for (const call of this.andOuter()) {
       if (call.injections.includes(injection)) continue;
       if (call.injections.push(injection) > MAX_INJECTIONS) call.injections.shift();
-      if (call.isOneQuestion) call.asked ??= { text: injection.question, isMessage: false };
+      if (call.isPiped) call.asked ??= { text: injection.question, isMessage: false };
       if (injection.question === call.asked?.text) call.heardAt ??= injection.madeAt;
     }
   }

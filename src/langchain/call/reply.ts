@@ -4,7 +4,7 @@ import type { CallOptions } from "../call-options.js";
 import type { ModelReply, TokenUsage } from "../read/read-reply.js";
 import type { Call } from "./call.js";
 import type { Evidence } from "./evidence.js";
-import type { Injection } from "./injections.js";
+import type { Injection } from "./injection.js";
 
 /** A finished call, as the handler or the middleware saw it. */
 export interface Exchange {

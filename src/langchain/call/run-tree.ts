@@ -79,8 +79,9 @@ export class RunTree {
     const isStep = !parent || (parent.isStep && isStepBy(tags));
     // A function that has no question of its own may be working through a list of them.
     const isOwnCall = !outer || (!isStep && Boolean(asked) && outer.question === undefined);
-    const call = isOwnCall ? new Call({ outer, id: runId, asked: asked ?? undefined }) : outer;
-    if (isOwnCall) call.isDeferred = asked === null;
+    const call = isOwnCall
+      ? new Call({ outer, id: runId, asked: asked ?? undefined, isDeferred: asked === null })
+      : outer;
 
     const run = {
       call,
@@ -100,8 +101,7 @@ export class RunTree {
 /** Only its first node shows that a run is a graph. */
 function openGraph(run: Run, namespace: string): void {
   if (run.opened.length === 0) {
-    run.call = new Call({ outer: run.call, asked: run.asked });
-    run.call.isStep = run.isStep;
+    run.call = new Call({ outer: run.call, asked: run.asked, isStep: run.isStep });
     run.opened.push(run.call);
   }
   run.call.graph = namespace;

@@ -1,11 +1,10 @@
 import { AIMessage, type BaseMessage, HumanMessage } from "@langchain/core/messages";
 import { ensureConfig, type RunnableConfig, RunnableLambda } from "@langchain/core/runnables";
-import { LRUCache } from "lru-cache";
-import { perLoop } from "../../support/process-wide.js";
 import type { Report } from "../../support/reporter.js";
 import { timedOut, unlessAborted, within } from "../../support/wait.js";
 import { textOf } from "../read/messages.js";
 import { readReply } from "../read/read-reply.js";
+import { whileRewriting } from "../unlinked/rewrites.js";
 import type { EarlierTurn } from "./earlier-turns.js";
 
 type Rewritten = string | BaseMessage | undefined;
@@ -21,9 +20,6 @@ const DEADLINE_MS = 2_000;
 export const REWRITE_SOURCE = "agentloop_rewrite";
 /** Keeps the rewrite's tokens out of a graph's stream of messages. */
 const NO_STREAM_TAGS = ["nostream", "langsmith:nostream"];
-
-/** The questions being rewritten. A hook may never settle, so they also expire. */
-const underWay = perLoop("rewrites", () => new LRUCache<object, string>({ max: 1_000, ttl: 60_000 }));
 
 interface Rewrite {
   loop: object;
@@ -53,14 +49,6 @@ export async function rewrite(hook: QueryRewriter, given: Rewrite): Promise<stri
   }
 }
 
-/** Without AsyncLocalStorage, only its prompt gives away the model call of a hook that drops its config. */
-export function isRewritePrompt(loop: object, texts: string[]): boolean {
-  const questions = underWay(loop);
-  return (
-    questions.size > 0 && [...questions.values()].some((one) => texts.some((text) => text.includes(one)))
-  );
-}
-
 function run(hook: QueryRewriter, given: Rewrite, signal: AbortSignal): Promise<Rewritten> {
   const { loop, question, earlier } = given;
   const history = earlier.flatMap((turn) => {
@@ -68,14 +56,8 @@ function run(hook: QueryRewriter, given: Rewrite, signal: AbortSignal): Promise<
     return [new HumanMessage(turn.question), ...(answer ? [new AIMessage(answer)] : [])];
   });
   const step = RunnableLambda.from(async (input: Parameters<QueryRewriter>[0], config: RunnableConfig) => {
-    const takesConfig = hook.length > 1;
-    if (!takesConfig && ensureConfig().metadata?.lc_source !== REWRITE_SOURCE)
-      underWay(loop).set(input, question);
-    try {
-      return await hook(input, config);
-    } finally {
-      underWay(loop).delete(input);
-    }
+    const isMarked = hook.length > 1 || ensureConfig().metadata?.lc_source === REWRITE_SOURCE;
+    return isMarked ? hook(input, config) : whileRewriting(loop, input, () => hook(input, config));
   });
   const { callbacks, configurable, metadata, tags = [] } = ensureConfig(given.config);
   return step.invoke(

@@ -13,7 +13,8 @@ const LABEL = "agentloop_withheld";
 const MAX_REMEMBERED = 50_000;
 
 interface MessageHistory {
-  addMessages(messages: unknown[]): Promise<unknown>;
+  /** Ours has `isDue`: whether a withheld call has yet to be saved. */
+  addMessages: ((messages: unknown[]) => Promise<unknown>) & { isDue?: boolean };
 }
 
 /** For callers who send their history anew as plain text. Bounded by size, as `max` allocates up front. */
@@ -22,13 +23,11 @@ const fingerprints = perLoop(
   () => new LRUCache<number, true>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 }),
 );
 
+/** The places of open messages, for checkpointed calls that are stopped. */
 const opened = processWide(
   "opened",
   () => new LRUCache<string, true>({ maxSize: MAX_REMEMBERED / 5, sizeCalculation: () => 1 }),
 );
-
-/** For each history that is being labelled, whether a withheld call has yet to be saved in it. */
-const isDue = processWide("withheld-due", () => new WeakMap<MessageHistory, boolean>());
 
 export function isWithholding(call: Pick<CallOptions, "skip" | "search"> | undefined): boolean {
   return call?.skip === true || call?.search === false;
@@ -91,17 +90,19 @@ export function label(message: unknown, isWithheld: boolean): void {
 
 /** `RunnableWithMessageHistory` makes the message that it saves after the chain has ended, and has no hook for it. */
 function labelWhenSaved(loop: object, history: MessageHistory): void {
-  const isWrapped = isDue().has(history);
-  isDue().set(history, true);
-  if (isWrapped) return;
+  if (history.addMessages.isDue !== undefined) {
+    history.addMessages.isDue = true;
+    return;
+  }
   const save = history.addMessages.bind(history);
   const addMessages = (messages: unknown[]): Promise<unknown> => {
     // Being next covers a question that was reworded before we saw it, and the text covers calls that overlap.
     for (const message of messages.filter(isFromUser))
-      if (isDue().get(history) || hasWithheldText(loop, message)) label(message, true);
-    isDue().set(history, false);
+      if (addMessages.isDue || hasWithheldText(loop, message)) label(message, true);
+    addMessages.isDue = false;
     return save(messages);
   };
+  addMessages.isDue = true;
   Reflect.defineProperty(history, "addMessages", { value: addMessages, configurable: true, writable: true });
 }
 

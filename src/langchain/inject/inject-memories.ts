@@ -8,11 +8,11 @@ import { parseOptions } from "../../support/parse.js";
 import { createReporter } from "../../support/reporter.js";
 import { readCallOptions } from "../call-options.js";
 import type { QueryRewriter } from "../conversation/rewrite-query.js";
+import type { UnclaimedInjections } from "../unlinked/unclaimed.js";
 import { findMemories, type SearchingOptions, searchingFields } from "./find-memories.js";
 import { formatMemories, formatWith, type MemoryFormatter } from "./format-memories.js";
 import { inputSubject } from "./input-query.js";
 import { recordInjection } from "./record-injection.js";
-import type { UnclaimedInjections } from "./unclaimed.js";
 
 export interface MemoryInjectorOptions<
   QueryField extends string = "question",

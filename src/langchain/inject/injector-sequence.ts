@@ -8,8 +8,9 @@ import {
 } from "@langchain/core/runnables";
 import { concat } from "@langchain/core/utils/stream";
 import { Call } from "../call/call.js";
-import { carriedCall, carriedIn, carry, leaveToken } from "../call/carried.js";
+import { carriedCall, carriedIn, carry } from "../call/carried.js";
 import { type Ending, endCall } from "../call/end-call.js";
+import { leaveToken } from "../unlinked/traits.js";
 import { withBoundCallbacks } from "./bind-callbacks.js";
 
 interface Opened {
@@ -94,9 +95,8 @@ function open(given: RunnableConfig): Opened {
   const call = new Call({
     outer: carriedCall(given.metadata),
     id: carriedIn(given.metadata)?.isUnnamed ? undefined : given.runId,
+    isPiped: true,
   });
-  call.isOneQuestion = true;
-  call.isStep = true;
   const metadata = { ...given.metadata };
   carry(metadata, { call, outer: carriedIn(given.metadata) });
   return { call, config: { ...given, metadata } };

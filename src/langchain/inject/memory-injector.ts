@@ -1,6 +1,7 @@
 import type { BaseMessageLike } from "@langchain/core/messages";
 import { Runnable, type RunnableConfig, type RunnableLike } from "@langchain/core/runnables";
-import { leaveToken } from "../call/carried.js";
+import { leaveToken } from "../unlinked/traits.js";
+import { type UnclaimedInjections, unclaimedOn } from "../unlinked/unclaimed.js";
 import {
   type InjectorSettings,
   inject,
@@ -8,7 +9,6 @@ import {
   resolveInjectorOptions,
 } from "./inject-memories.js";
 import { InjectorSequence } from "./injector-sequence.js";
-import { type UnclaimedInjections, unclaimedOn } from "./unclaimed.js";
 
 // biome-ignore lint/suspicious/noExplicitAny: other keys pass through to any prompt, which `unknown` would forbid
 type PassedOn = Record<string, any>;

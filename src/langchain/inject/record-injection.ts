@@ -1,7 +1,9 @@
 import type { RunnableConfig } from "@langchain/core/runnables";
-import { carriedCall, traitsOf } from "../call/carried.js";
-import { type Injection, shelve } from "../call/injections.js";
+import { carriedCall } from "../call/carried.js";
+import type { Injection } from "../call/injection.js";
 import { parentRunIdOf, runsAround } from "../call/run-tree.js";
+import { shelve } from "../unlinked/shelf.js";
+import { traitsOf } from "../unlinked/traits.js";
 
 /** Adds an injection to each call that the config leads to, and shelves it for the handlers that it does not. */
 export function recordInjection(

@@ -1,17 +1,19 @@
 import type { LLMResult } from "@langchain/core/outputs";
 import { perLoop } from "../../support/process-wide.js";
-import { carriedCall, carriedIn, traitsOf } from "../call/carried.js";
+import { carriedCall, carriedIn } from "../call/carried.js";
+import { matchInCall } from "../call/claim.js";
 import { addReply, type Ending, endCall } from "../call/end-call.js";
-import { shelve } from "../call/injections.js";
 import { OpenRuns } from "../call/open-runs.js";
 import { isStepBy, type Run, type RunStart, RunTree } from "../call/run-tree.js";
 import { readCallOptions } from "../call-options.js";
 import { askedIn } from "../conversation/question.js";
-import { isRewritePrompt } from "../conversation/rewrite-query.js";
 import { isInTool, namespaceOf } from "../graph-config.js";
 import type { Prompt } from "../read/read-prompt.js";
 import { answersByTool } from "../read/structured-output.js";
-import { type Match, matchInjection } from "./match-injection.js";
+import { matchByText, type TextMatch } from "../unlinked/match-by-text.js";
+import { isRewritePrompt } from "../unlinked/rewrites.js";
+import { shelve } from "../unlinked/shelf.js";
+import { traitsOf } from "../unlinked/traits.js";
 import { type StartedCall, toReply } from "./model-call.js";
 import type { TurnLogger } from "./turn-logger.js";
 
@@ -89,13 +91,17 @@ export class CallTracker {
       logger.report("turn_dropped", "An answer was not logged, because too many calls were open at once.");
     if (!open?.started) return;
 
-    const { call, injection } = open.started;
+    const { call, injection, sibling } = open.started;
     const reply = toReply(open.started, result, runId);
     if (call) call.unanswered -= 1;
     if (injection?.takenBy === runId) {
       // After a tool step, the same injection will be in the next model call.
       if (reply.isAnswer) injection.answer = reply.exchange.answer.slice(0, KEPT_OF_ANSWER);
       else shelve(injection);
+    }
+    if (sibling && !call && reply.isAnswer) {
+      if (sibling.hasTurn) reportSecondTurn(logger);
+      sibling.hasTurn = true;
     }
     addReply(call, reply);
   }
@@ -118,9 +124,10 @@ export class CallTracker {
     const call = parent?.call ?? piped;
     const given = carriedIn(metadata)?.step;
     const step = given?.loop === logger.loop ? given : undefined;
-    const match: Match = step
+    const run = { runId, prompt, piped, call };
+    const match: TextMatch = step
       ? { ...step.injection, injection: step.injection, isInformed: true }
-      : matchInjection({ runId, prompt, options, piped, call, traits: traitsOf(metadata, parentRunId) });
+      : (matchInCall(run) ?? matchByText(run, options, traitsOf(metadata, parentRunId)));
 
     // Without a run tree, only the namespace tells that a tool made this call.
     if (!match.injection && !parent && isInTool(namespaceOf(model))) return undefined;
@@ -163,6 +170,14 @@ export class CallTracker {
 
 function endRun({ opened }: Run, ending: Ending): void {
   for (const call of opened) endCall(call, ending);
+}
+
+function reportSecondTurn({ report }: TurnLogger): void {
+  report(
+    "invalid_setup",
+    "Two model calls for one question were each logged, as a handler on a model cannot see which is the answer. " +
+      "Put the handler on the call or on the whole chain, or build the chain with `injector.pipe(…)`.",
+  );
 }
 
 function reportSharedId({ report }: TurnLogger): void {

@@ -4,11 +4,11 @@ import type { Reply } from "../call/reply.js";
 import type { CallOptions } from "../call-options.js";
 import { readResult, toJsonText } from "../read/read-reply.js";
 import { isAgentStandIn } from "../read/structured-output.js";
-import type { Match } from "./match-injection.js";
+import type { TextMatch } from "../unlinked/match-by-text.js";
 import type { TurnLogger } from "./turn-logger.js";
 
 /** What must be kept from a model call's start, since its end callback gets none of it. */
-export interface StartedCall extends Match {
+export interface StartedCall extends TextMatch {
   call: Call | undefined;
   logger: TurnLogger;
   options: CallOptions;

@@ -4,7 +4,7 @@ import type { RunnableConfig } from "@langchain/core/runnables";
 import { perLoop } from "../../support/process-wide.js";
 import type { Report } from "../../support/reporter.js";
 import { carriedCall } from "../call/carried.js";
-import type { Injection } from "../call/injections.js";
+import type { Injection } from "../call/injection.js";
 import { handlersIn } from "../call/run-tree.js";
 
 const STREAK_TO_WARN = 10;

@@ -1,26 +1,7 @@
 // Where LangChain gives a model's callbacks no link to the injector before it, the injection is looked up here.
-import type { Memory } from "../../loop.js";
 import { BoundedMap } from "../../support/bounded-map.js";
 import { processWide } from "../../support/process-wide.js";
-import type { CallOptions } from "../call-options.js";
-
-export interface Injection {
-  question: string;
-  /** The earlier questions that it leans on. */
-  follows?: string[];
-  /** The text that was put in the output field. */
-  block: string;
-  memories: Memory[];
-  options: Pick<CallOptions, "user_id" | "session_id" | "thread_id">;
-  traits: unknown[];
-  madeAt: number;
-  /** The model run that was last given its facts. */
-  takenBy?: string;
-  /** The start of what that model answered. */
-  answer?: string;
-  /** A model call has used it, or one just like it. */
-  wasClaimed?: boolean;
-}
+import type { Injection } from "../call/injection.js";
 
 const MAX_CHARACTERS = 4_000_000;
 const LIFETIME_MS = 10 * 60_000;
