@@ -170,6 +170,20 @@ describe("evidence", () => {
     ]);
   });
 
+  test("holds a chain's tool calls once, with the handler on the model and on the call too", async () => {
+    const loop = recordingLoop();
+    const callbacks = [new AgentLoopCallbackHandler({ loop, evidence: true })];
+    const order = (_, config) => lookup(() => "Shipped.").invoke({ order: 7 }, config);
+    const chain = new MemoryInjector({ loop })
+      .pipe(RunnablePassthrough.assign({ order }))
+      .pipe(prompt)
+      .pipe(new Scripted("Five days.", { callbacks }));
+    for (const config of [{}, { callbacks }]) await chain.invoke({ question }, config);
+    expect(loop.turns.map(({ metadata }) => metadata.tool_calls)).toEqual(
+      Array(2).fill([{ name: "lookup", arguments: '{"order":7}', result: "Shipped." }]),
+    );
+  });
+
   test("costs another model of the chain none of its own callbacks", async () => {
     const loop = recordingLoop();
     const { model } = await startProvider("openai");

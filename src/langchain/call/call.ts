@@ -8,6 +8,9 @@ import type { Reply } from "./reply.js";
 
 const MAX_INJECTIONS = 100;
 
+/** Undefined when the run failed or was abandoned. */
+export type Ending = { output: unknown } | undefined;
+
 interface Opening {
   /** The call that this one is a part of. */
   outer?: Call;

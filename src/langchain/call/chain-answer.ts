@@ -2,13 +2,13 @@
 import { isRecord } from "../../support/is-record.js";
 import { roleOf } from "../read/messages.js";
 import { readReply, toJsonText } from "../read/read-reply.js";
+import type { Ending } from "./call.js";
 import { ANSWER_KEYS } from "./graph-answer.js";
 import type { Reply } from "./reply.js";
 
 interface ChainRun {
   replies: Reply[];
-  /** Undefined when the run failed or was abandoned. */
-  ending: { output: unknown } | undefined;
+  ending: Ending;
   /** A model call failed, or never ended. */
   isCutShort: boolean;
 }

@@ -1,7 +1,7 @@
 // One question gives one turn. When a call ends, its replies are sorted by question, and the answer to each is logged.
 import { isRecord } from "../../support/is-record.js";
 import { unref } from "../../support/unref.js";
-import { type Call, distinct } from "./call.js";
+import { type Call, distinct, type Ending } from "./call.js";
 import { chainAnswer } from "./chain-answer.js";
 import { graphAnswer } from "./graph-answer.js";
 import type { Exchange, Reply } from "./reply.js";
@@ -9,9 +9,6 @@ import type { Exchange, Reply } from "./reply.js";
 const MAX_REPLIES = 100;
 /** A stream that is left early never reports its end. */
 const PATIENCE_MS = 60_000;
-
-/** Undefined when the run failed or was abandoned. */
-export type Ending = { output: unknown } | undefined;
 
 export function addReply(call: Call | undefined, reply: Reply): void {
   if (call?.state !== "open") {

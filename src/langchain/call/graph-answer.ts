@@ -13,7 +13,7 @@ interface GraphRun {
   asked: Asked | undefined;
 }
 
-interface Ending {
+interface Outcome {
   /** The model calls that did more than ask for tools. */
   answers: Reply[];
   last: Reply;
@@ -29,7 +29,7 @@ interface Ending {
   askedByMessage: boolean;
 }
 
-type Case = (ending: Ending) => Exchange | undefined;
+type Case = (outcome: Outcome) => Exchange | undefined;
 
 const IF_ENDED: Case[] = [
   workersReply,
@@ -47,17 +47,17 @@ const IF_FAILED: Case[] = [draft];
 export function graphAnswer(run: GraphRun): Exchange | undefined {
   const last = run.replies.at(-1);
   if (!last) return undefined;
-  const ending = readEnding(run, last);
+  const outcome = readOutcome(run, last);
   const cases = run.isPaused ? IF_PAUSED : IF_ENDED;
   for (const tryCase of run.state ? cases : IF_FAILED) {
-    const exchange = tryCase(ending);
+    const exchange = tryCase(outcome);
     if (exchange) return exchange;
   }
   return undefined;
 }
 
 /** A supervisor had nothing to add, so the user got the last thing that a worker said. */
-function workersReply({ answers, closing, messages, last }: Ending): Exchange | undefined {
+function workersReply({ answers, closing, messages, last }: Outcome): Exchange | undefined {
   if (closing?.text.trim() !== "") return undefined;
   const said = messages
     .filter((message) => roleOf(message) === "assistant")
@@ -69,7 +69,7 @@ function workersReply({ answers, closing, messages, last }: Ending): Exchange | 
 }
 
 /** A model's reply ends the conversation, perhaps rewritten on the way. */
-function replyInMessages({ answers, closing }: Ending): Exchange | undefined {
+function replyInMessages({ answers, closing }: Outcome): Exchange | undefined {
   if (!closing) return undefined;
   const spoken = answers.findLast(
     ({ said }) => (closing.id && said.id === closing.id) || said.text === closing.text,
@@ -78,43 +78,43 @@ function replyInMessages({ answers, closing }: Ending): Exchange | undefined {
 }
 
 /** A model's reply is kept under an answer key. */
-function replyUnderKey({ answers, stored }: Ending): Exchange | undefined {
+function replyUnderKey({ answers, stored }: Outcome): Exchange | undefined {
   return answers.findLast(({ exchange }) => stored.includes(exchange.answer))?.exchange;
 }
 
 /** An agent gave its answer as a tool call, and LangChain added a message of its own. */
-function structuredOutput({ closing, last, structuredResponse }: Ending): Exchange | undefined {
+function structuredOutput({ closing, last, structuredResponse }: Outcome): Exchange | undefined {
   const isStructured = closing && last.said.toolCalls.length > 0 && structuredResponse !== undefined;
   return isStructured ? { ...last.exchange, answer: toJsonText(structuredResponse) } : undefined;
 }
 
 /** A node answered with a message that no model wrote. */
-function cannedMessage({ closing, askedByMessage, author }: Ending): Exchange | undefined {
+function cannedMessage({ closing, askedByMessage, author }: Outcome): Exchange | undefined {
   return closing && askedByMessage ? { ...author, answer: closing.text } : undefined;
 }
 
 /** An answer key holds other text, such as a field parsed from a reply. */
-function textUnderKey({ stored: [answer], author }: Ending): Exchange | undefined {
+function textUnderKey({ stored: [answer], author }: Outcome): Exchange | undefined {
   return answer === undefined ? undefined : { ...author, answer };
 }
 
 /** The state shows no answer, but the last model call gave one. */
-function lastReply({ last, author }: Ending): Exchange | undefined {
+function lastReply({ last, author }: Outcome): Exchange | undefined {
   return last.isAnswer ? author : undefined;
 }
 
 /** A `returnDirect` tool ended the run. */
-function toolResult({ last, messages }: Ending): Exchange | undefined {
+function toolResult({ last, messages }: Outcome): Exchange | undefined {
   const lastMessage = messages.at(-1);
   return roleOf(lastMessage) === "tool" ? { ...last.exchange, answer: textOf(lastMessage) } : undefined;
 }
 
 /** In a run that did not reach its end, only memories in its prompt tell an answer from a router's verdict. */
-function draft({ last }: Ending): Exchange | undefined {
+function draft({ last }: Outcome): Exchange | undefined {
   return last.isAnswer && last.isInformed ? last.exchange : undefined;
 }
 
-function readEnding({ replies, state = {}, asked }: GraphRun, last: Reply): Ending {
+function readOutcome({ replies, state = {}, asked }: GraphRun, last: Reply): Outcome {
   const answers = replies.filter(({ isAnswer }) => isAnswer);
   const all: unknown[] = Array.isArray(state.messages) ? state.messages : [];
   const lastMessage = all.at(-1);

@@ -1,3 +1,4 @@
+import type { BaseCallbackHandler } from "@langchain/core/callbacks/base";
 import type { RunnableConfig } from "@langchain/core/runnables";
 import type { CallConfig } from "../call-options.js";
 import { graphOf } from "../graph-config.js";
@@ -11,7 +12,8 @@ export const HANDLER: unique symbol = Symbol.for("agentloop-langchain.handler");
 
 export interface HandlerLink {
   runs: RunTree;
-  wantsEvidence: boolean;
+  /** With `evidence`, gives a twin of the handler that hears only of tools and retrievers. */
+  listener?(): BaseCallbackHandler;
 }
 
 /** LangChain's tags for the parts of a sequence, a map and a branch. */

@@ -1,12 +1,11 @@
 // The bindings that `injector.pipe` puts around its steps, so that a handler on a model misses nothing.
+import type { BaseCallbackHandler } from "@langchain/core/callbacks/base";
 import {
   Runnable,
   RunnableBinding,
   type RunnableConfig,
   type RunnableSequence,
 } from "@langchain/core/runnables";
-import { carriedCall } from "../call/carried.js";
-import { EvidenceListener } from "../call/evidence-listener.js";
 import { handlersIn } from "../call/run-tree.js";
 
 /** Where core's sequences, maps, branches, bindings and fallbacks keep their parts. */
@@ -28,6 +27,8 @@ const NO_EVIDENCE = ["prompts", "output_parsers", "chat_models", "llms", "runnab
 type Step = Runnable &
   Partial<Pick<RunnableConfig, "callbacks"> & Record<"defaultOptions" | "config", RunnableConfig>>;
 
+type Listener = BaseCallbackHandler | undefined;
+
 const bindings = new WeakSet<object>();
 
 export function withBoundCallbacks({
@@ -35,7 +36,7 @@ export function withBoundCallbacks({
   name,
   omitSequenceTags,
 }: RunnableSequence): ConstructorParameters<typeof RunnableSequence>[0] {
-  const bound = rebind(steps, wantsEvidence(steps));
+  const bound = rebind(steps, listenerIn(steps));
   return {
     first: bound[0] as Runnable,
     middle: bound.slice(1, -1),
@@ -45,13 +46,16 @@ export function withBoundCallbacks({
   };
 }
 
-function wantsEvidence(value: unknown): boolean {
-  if (typeof value !== "object" || value === null) return false;
+/** The listener of the first handler in there that wants evidence. */
+function listenerIn(value: unknown): Listener {
+  if (typeof value !== "object" || value === null) return undefined;
   const { callbacks, defaultOptions, config } = value as Step;
   const handlers = [callbacks, defaultOptions?.callbacks, config?.callbacks].flatMap(handlersIn);
   return (
-    handlers.some((handler) => handler.wantsEvidence) ||
-    partsOf(value).some(([, part]) => wantsEvidence(part))
+    handlers.find(({ listener }) => listener)?.listener?.() ??
+    partsOf(value)
+      .map(([, part]) => listenerIn(part))
+      .find(Boolean)
   );
 }
 
@@ -62,13 +66,13 @@ function partsOf(value: object): Array<[string, unknown]> {
 }
 
 /** Returns the very same value when nothing in it needs a binding, and never changes it. */
-function rebind<Value>(value: Value, listens: boolean): Value {
+function rebind<Value>(value: Value, listener: Listener): Value {
   if (typeof value !== "object" || value === null || bindings.has(value)) return value;
   const parts = partsOf(value);
-  if (Runnable.isRunnable(value) && parts.length === 0) return bind(value, listens) as Value;
+  if (Runnable.isRunnable(value) && parts.length === 0) return bind(value, listener) as Value;
 
   const changes = parts.flatMap(([key, part]) => {
-    const bound = rebind(part, listens);
+    const bound = rebind(part, listener);
     return bound === part ? [] : [[key, bound]];
   });
   if (changes.length === 0) return value;
@@ -76,23 +80,16 @@ function rebind<Value>(value: Value, listens: boolean): Value {
   return Object.assign(blank, value, Object.fromEntries(changes));
 }
 
-function bind(step: Step, listens: boolean): Runnable {
+function bind(step: Step, listener: Listener): Runnable {
   // ChatOpenAI.withConfig returns no binding. It keeps the config in `defaultOptions`, which a streamed
   // chain never reads and any other callback overwrites, so the turn would be lost.
   const { callbacks, metadata, tags } = step.defaultOptions ?? {};
   const hidesHandler = Array.isArray(callbacks) && handlersIn(callbacks).length > 0;
   const mayRetrieve = "func" in step || !step.lc_namespace?.some((name) => NO_EVIDENCE.includes(name));
-  if (!hidesHandler && !(listens && mayRetrieve)) return step;
-  const binding = new RunnableBinding({
-    bound: step,
-    kwargs: {},
-    ...(hidesHandler ? { config: { callbacks, metadata, tags } } : { config: {}, configFactories: [listen] }),
-  });
+  const listens = listener && mayRetrieve ? { callbacks: [listener] } : undefined;
+  const config = hidesHandler ? { callbacks, metadata, tags } : listens;
+  if (!config) return step;
+  const binding = new RunnableBinding({ bound: step, kwargs: {}, config });
   bindings.add(binding);
   return binding;
-}
-
-function listen({ metadata }: RunnableConfig): RunnableConfig {
-  const call = carriedCall(metadata);
-  return call ? { callbacks: [new EvidenceListener(call.evidence)] } : {};
 }

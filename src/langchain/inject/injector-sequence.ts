@@ -7,9 +7,9 @@ import {
   RunnableSequence,
 } from "@langchain/core/runnables";
 import { concat } from "@langchain/core/utils/stream";
-import { Call } from "../call/call.js";
+import { Call, type Ending } from "../call/call.js";
 import { carriedCall, carriedIn, carry } from "../call/carried.js";
-import { type Ending, endCall } from "../call/end-call.js";
+import { endCall } from "../call/end-call.js";
 import { leaveToken } from "../unlinked/traits.js";
 import { withBoundCallbacks } from "./bind-callbacks.js";
 

@@ -1,8 +1,9 @@
 import type { LLMResult } from "@langchain/core/outputs";
 import { perLoop } from "../../support/process-wide.js";
+import type { Ending } from "../call/call.js";
 import { carriedCall, carriedIn } from "../call/carried.js";
 import { matchInCall } from "../call/claim.js";
-import { addReply, type Ending, endCall } from "../call/end-call.js";
+import { addReply, endCall } from "../call/end-call.js";
 import { OpenRuns } from "../call/open-runs.js";
 import { isStepBy, type Run, type RunStart, RunTree } from "../call/run-tree.js";
 import { readCallOptions } from "../call-options.js";

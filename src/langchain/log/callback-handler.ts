@@ -49,7 +49,10 @@ export class AgentLoopCallbackHandler extends BaseCallbackHandler {
     this.#logger = new TurnLogger(settings);
     this.#tracker = trackerOf(settings.loop);
     this.#wantsEvidence = settings.evidence;
-    const link: HandlerLink = { runs: this.#tracker.runs, wantsEvidence: settings.evidence };
+    const listener = lazy(() =>
+      Object.assign(new AgentLoopCallbackHandler(options), { ignoreChain: true, ignoreLLM: true }),
+    );
+    const link: HandlerLink = { runs: this.#tracker.runs, ...(settings.evidence && { listener }) };
     Object.defineProperty(this, HANDLER, { value: link });
     unclaimedOn(settings.loop).hasHandler = true;
   }
