@@ -9,9 +9,9 @@ import { harderTrials, meansBy, plainTrials, runTrials } from "./support/trials.
 
 /** By file: a constant with the value at which it has no effect, or a function with what it then returns. */
 const SWITCHES = {
-  "words/acknowledgements": "isAcknowledgement() false; GESTURES /$^/",
+  "words/acknowledgements": "isAcknowledgement() false",
   "words/boilerplate": `leadOf() undefined; withoutSharedTag() undefined; withoutSharedSentences() undefined;
-    withoutSharedEnding() undefined; MIN_BOILERPLATE 0; MIN_AFTER_QUESTIONS 0; MIN_UNMARKED 0; MIN_TAIL 0;
+    withoutSharedEnding() undefined; MIN_BOILERPLATE 0; MIN_UNMARKED 0; MIN_TAIL 0;
     MIN_OWN_TEXT 0; OWN_SUBJECT 0; SOME_SUBJECT 0`,
   "words/code-rules": "CODE_WEIGHT 1e-9; isAboutAnotherCode() false",
   "words/codes": `plainNumbersOf() []; isSameKind() true; QUANTITY /$^/; YEAR_OR_ROUND /$^/; AFTER_CURRENCY /$^x/;
@@ -19,7 +19,7 @@ const SWITCHES = {
   "words/common-words": "FUNCTION_WEIGHT 1; EVERYDAY_WEIGHT 1; OTHER_WEIGHT 1",
   "words/entry": "VARYING_CODES 99",
   "words/match": `FACT_WEIGHT 0; BY_GRAMMAR 1; MIN_CONTEXT 0; MIN_COVERAGE 0; MIN_PART_COSINE 0; MIN_QUOTED_LETTERS 0;
-    MIN_TIMES_LONGER 0; MIN_OWN_COSINE 0; MAX_INEXACT 1; isSentenceOf() false; scoreInPassages() 0`,
+    MIN_OWN_COSINE 0; scoreInPassages() 0`,
   "words/messages":
     "GREETING /$^/; SIGNATURE /$^/; OUTER_MENTIONS /$^/g; MAX_THREAD_LINES 99; MAX_FOLLOW_UP 1e9",
   "words/parts":

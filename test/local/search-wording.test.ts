@@ -194,3 +194,44 @@ test("minConfidence moves the bar without a model too, and is checked", async ()
   ]);
   await expect(loopWith([], { minConfidence: 20 })).rejects.toThrow(/minConfidence.*0 to 1/);
 });
+
+const SIGNATURE = `Head of Purchasing, Example Trading Ltd, 12 Harbour Road, Leeds. This message and its attachments are
+confidential and meant only for the addressee. If it reached you by mistake, tell the sender and delete every copy.`;
+
+test.each([
+  ["a year is no code", "What changed in the 2023 terms?", "What changed in the 2024 terms?", 1],
+  ["an amount is no code", "Can I send 250 euros abroad?", "Can I send 175 euros abroad?", 1],
+  ["a word joined to a code is no part of it", "What does E1042 mean?", "an E1042-related problem", 1],
+  [
+    "a user's id is no code",
+    "Can <@U04KX7T2QPA> approve travel expenses?",
+    "Can <@U07BB3M9ZZC> approve travel expenses?",
+    1,
+  ],
+  [
+    "an order's number rules out no error's",
+    "The printer shows error 404",
+    "The printer of order 55812390 shows an error",
+    1,
+  ],
+  [
+    "a signature does not drown a stored question",
+    `Do you ship to Norway? ${SIGNATURE}`,
+    "shipping to norway",
+    1,
+  ],
+  [
+    "nor one that is asked",
+    "Do you ship to Norway?",
+    `any shipping to norway\n\nKind regards,\n${SIGNATURE}`,
+    1,
+  ],
+  [
+    "a short wording that ends a sentence is not quoted",
+    "Tea",
+    "I waited for weeks. Nobody from your firm offered to help the team or brought us tea.",
+    0,
+  ],
+])("%s", async (_, stored, asked, count) => {
+  expect(await (await loopWith([[stored, "fact"]])).facts(asked)).toHaveLength(count);
+});

@@ -29,7 +29,6 @@ const PHRASES = `
   네 예 응 넵 아니요 아니오 그래 그래요 좋아 좋아요 알겠습니다 알겠어요 알았어 괜찮아요 오케이 감사합니다 고맙습니다 고마워 고마워요`;
 
 const MAX_LENGTH = 60;
-const GESTURES = /^[\s\p{P}\p{Emoji_Modifier}\p{Variation_Selector}]*(?:👍|👌|🙏|✅|🙂|😊)/u;
 
 /** A stretched letter counts once, so that "okkk" is "ok". */
 const piecesOf = (text: string): string[] =>
@@ -55,7 +54,6 @@ const known = lazy(() => {
 export function isAcknowledgement(text: string): boolean {
   if (text.length > MAX_LENGTH) return false;
   const pieces = piecesOf(text);
-  if (pieces.length === 0) return GESTURES.test(text);
   // For each place, the languages in which all before it is acknowledgement.
   const upTo = new Int32Array(pieces.length + 1);
   upTo[0] = -1;
@@ -63,5 +61,5 @@ export function isAcknowledgement(text: string): boolean {
     for (let end = start + 1; languages !== 0 && end <= pieces.length; end++)
       (upTo[end] as number) |= languages & (known().get(pieces.slice(start, end).join(" ")) ?? 0);
   }
-  return upTo[pieces.length] !== 0;
+  return pieces.length > 0 && upTo[pieces.length] !== 0;
 }

@@ -5,9 +5,7 @@ import { withoutTag } from "./messages.js";
 import { substanceOf, termsOf } from "./terms.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
-const MIN_BOILERPLATE = 60;
-/** After two different questions, a name is enough. */
-const MIN_AFTER_QUESTIONS = 15;
+const MIN_BOILERPLATE = 15;
 /** A common ending that starts in the middle of a sentence must be longer. */
 const MIN_UNMARKED = 120;
 /** Statements that run on for this long after a question may be a signature. */
@@ -24,7 +22,7 @@ function lengthOf(text: string): number {
 }
 
 export function couldHoldBoilerplate(text: string): boolean {
-  return lengthOf(text) > 2 * MIN_AFTER_QUESTIONS;
+  return lengthOf(text) > 2 * MIN_BOILERPLATE;
 }
 
 /** The sentences to compare with another message's. None for a lone short one, which leaves no room for boilerplate. */
@@ -70,7 +68,8 @@ export function withoutSharedBoilerplate(first: string[], second: string[]): [st
 function withoutSharedSentences(first: string[], second: string[]): [string, string] | undefined {
   const inSecond = new Set(second);
   const shared = new Set(first.filter((sentence) => inSecond.has(sentence)));
-  if (startOfStatements([...shared], MIN_AFTER_QUESTIONS) === undefined) return undefined;
+  const start = startOfStatements([...shared], MIN_BOILERPLATE);
+  if (start === undefined) return undefined;
 
   const own = [first, second].map((sentences) => sentences.filter((sentence) => !shared.has(sentence)));
   const texts = own.map((sentences) => sentences.join(" ")) as [string, string];
@@ -79,9 +78,6 @@ function withoutSharedSentences(first: string[], second: string[]): [string, str
   );
   const endAlike = first.at(-1) === second.at(-1);
 
-  const start = startOfStatements([...shared], MIN_BOILERPLATE);
-  if (start === undefined)
-    return endAlike && asked >= SOME_SUBJECT && ![...shared].some(isQuestion) ? texts : undefined;
   // A question further down, such as "Must you print this?", is part of the signature.
   const shareQuestion = [...shared].slice(0, start).some(isQuestion);
   const eachSaysMore = asked > 0 || (!shareQuestion && texts.every(isMoreThanGreeting));

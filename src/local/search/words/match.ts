@@ -1,7 +1,6 @@
 // How well one memory fits a query.
 
 import { lettersOf } from "../../../support/text/fold-for-search.js";
-import { splitSentences } from "../../../support/text/sentences.js";
 import { couldHoldBoilerplate } from "./boilerplate.js";
 import { CODE_WEIGHT, isAboutAnotherCode, sharedCodes } from "./code-rules.js";
 import type { Entry, Wording } from "./entry.js";
@@ -26,12 +25,8 @@ const MIN_PART_COSINE = 0.7;
 export const PART_WEIGHT = 0.9;
 /** A shorter wording may end a sentence by chance. */
 const MIN_QUOTED_LETTERS = 12;
-/** A wording that is less than this many times as long as the query is near enough as a whole. */
-const MIN_TIMES_LONGER = 4;
 /** Below this, two messages without their boilerplate are about different things. */
 const MIN_OWN_COSINE = 0.2;
-/** Leaves the top score to the very words, since "euros to pounds" has the terms of "pounds to euros". */
-const MAX_INEXACT = 0.99;
 
 export interface Match {
   entry: Entry;
@@ -88,11 +83,8 @@ export function match(query: Query, entry: Entry, { scorer, toVector }: Tools): 
   const inFact = fact.cosine * FACT_WEIGHT * (fact.isByGrammar ? share : 1);
   return {
     entry,
-    score: isExact ? 1 : Math.min(MAX_INEXACT, either(asked * share, inFact)),
-    partScore: Math.max(
-      closest && isSentenceOf(closest.wording, query) ? PART_WEIGHT : 0,
-      ...contained.map(({ wording }) => scoreInPassages(query, wording, toVector)),
-    ),
+    score: isExact ? 1 : either(asked * share, inFact),
+    partScore: Math.max(0, ...contained.map(({ wording }) => scoreInPassages(query, wording, toVector))),
     sharedCodes: sharedCodes(own ? own.codes : [...query.codes, ...query.numbers], entry),
     codeWeight: 0,
     isExact,
@@ -137,12 +129,6 @@ function holdsContext(query: Query, { context }: Wording, toVector: ToVector): b
   if (!context) return true;
   const vector = toVector(termsOf(context));
   return vector.size === 0 || coverage(vector, query.vector) >= MIN_CONTEXT;
-}
-
-/** The other way round: a long message was stored, and the query is one sentence of it. */
-function isSentenceOf({ text, context }: Wording, { letters, standsAlone }: Query): boolean {
-  if (context || !standsAlone || text.length < letters.length * MIN_TIMES_LONGER) return false;
-  return splitSentences(text).some((sentence) => lettersOf(sentence) === letters);
 }
 
 function scoreInPassages({ passages, allLetters }: Query, { text }: Wording, toVector: ToVector): number {

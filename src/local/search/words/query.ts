@@ -35,7 +35,6 @@ export interface Query {
   /** They find a memory that has one as its code, and rule none out. */
   numbers: string[];
   isThread: boolean;
-  standsAlone: boolean;
   /** Folded. Empty for a message too short to hold boilerplate. */
   sentences: string[];
   /** Empty for a message of one sentence. */
@@ -51,7 +50,6 @@ export function readQuery(
   toVector: ToVector,
   isStored: (code: string) => boolean,
 ): Query {
-  const bodyTerms = termsOf(body);
   const isThread = contextOf(body) !== undefined;
   const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(splitSentences) : []);
   const sentences = splitSentences(message);
@@ -67,13 +65,12 @@ export function readQuery(
   }
   return {
     body,
-    vector: toVector(bodyTerms),
+    vector: toVector(termsOf(body)),
     letters: lettersOf(body),
     // A number in a signature is a postcode or a telephone's, unless a memory is about it.
     codes: [...new Set([...codesOf(body), ...(body === message ? [] : codesOf(message).filter(isStored))])],
     numbers: plainNumbersOf(body),
     isThread,
-    standsAlone: substanceOf(bodyTerms) >= STANDS_ALONE,
     sentences: couldHoldBoilerplate(body) ? comparableSentences(foldForSearch(body)) : [],
     passages,
     allLetters,
