@@ -14,6 +14,10 @@ describe("what all questions share decides nothing", () => {
     (text) => `/ask@shop24_bot ${text}`,
     (text) => `[store-4471] ${text}`,
     (text) => `helpbot3000: ${text}`,
+    (text) => `@shop-bot:example.org ${text}`,
+    (text) => `Hey ShopBot, ${text}`,
+    (text) => `so <@U04KX7T2QPA> ${text}`,
+    (text) => `${text.replace(/[.?]$/, "")} <@U04KX7T2QPA>`,
   ])("%s", async (wrap) => {
     const { facts } = await loopWith([[wrap("Do you sell scented candles?"), "fact"]]);
     for (const [question] of SHOP) expect([question, await facts(wrap(question))]).toEqual([question, []]);
@@ -25,6 +29,7 @@ describe("what all questions share decides nothing", () => {
 
   test.each([
     ["주차할 수 있나요?", "주차 가능한가요?", ["환불할 수 있나요?", "예약을 변경할 수 있나요?"]],
+    ["가입하고 싶은데 어떻게 해야 하나요?", "가입 방법", ["반품하고 싶은데 어떻게 해야 하나요?"]],
     [
       "駐車することはできますか？",
       "駐車できますか",

@@ -1,13 +1,14 @@
 // A message's vector is a blur of all that it says. So what may be a question by itself is searched for apart.
 import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
-import { bodyOf, contextOf, withoutMentions, withoutTag } from "../words/messages.js";
+import { OWN_SUBJECT } from "../words/boilerplate.js";
+import { bodyOf, contextOf, withoutMentions, withoutTags } from "../words/messages.js";
 import { MIN_SUBSTANCE, STANDS_ALONE } from "../words/query.js";
 import { substanceOf, termsOf } from "../words/terms.js";
 
 const MAX_PARTS = 24;
 /** Each further part is a further chance for a fact to come by accident, so they share the odds of this many. */
 const FULL_PARTS = 2;
-/** The odds of a part that is more likely background than what is asked. */
+/** The odds of a part that is more likely background than what is asked. Each question beside it lowers them. */
 const BACKGROUND = 0.25;
 /** In a message with fewer sentences, a lone question leans on the statements around it. */
 const LONG_MESSAGE = 4;
@@ -15,8 +16,9 @@ const LONG_MESSAGE = 4;
 const ASKING =
   "what|when|where|how|why|who|which|can|could|do|does|is|are|tell|please|i(?: need| want| would|['’]d)";
 const ASKS = new RegExp(String.raw`^(?:(?:also|and|so|please),? )?(?:${ASKING})\b`, "i");
+const POINTS_BACK = /\b(?:it|this|that)\b/i;
 const CLAUSE_END = new RegExp(
-  `,? (?:and also|and|also|plus|as well as|y|e|et|und|и) |[,，、](?:另外|还有|それと|あと)|, (?=(?:${ASKING}) )`,
+  String.raw`,? (?:(?:and|but) also|and|also|plus|as well as|\d\)|y|e|et|und|и) |[,，、](?:另外|还有|それと|あと)|, (?=(?:${ASKING}) )`,
   "i",
 );
 
@@ -28,31 +30,30 @@ export interface Part {
 
 type Piece = { text: string; asks: boolean };
 
-const saysEnough = (text: string, needed = MIN_SUBSTANCE): boolean => substanceOf(termsOf(text)) >= needed;
-
 /** The whole comes first. */
 export function partsOf(message: string): Part[] {
   const whole = bodyOf(message);
   const isThread = contextOf(whole) !== undefined;
-  const sentences = splitSentences(withoutTag(withoutMentions(message)));
+  const untagged = withoutTags(withoutMentions(message));
+  const sentences = splitSentences(untagged);
   if (sentences[0] === whole && !CLAUSE_END.test(whole)) return [{ text: whole, odds: 1 }];
   // "What is the price?" must not find another subject's.
   const leaning = new Set(isThread ? whole.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+  const needed = (text: string): number =>
+    leaning.has(text) ? STANDS_ALONE : POINTS_BACK.test(text) ? OWN_SUBJECT : MIN_SUBSTANCE;
   const pieces = sentences
     .flatMap(piecesOf)
-    .filter(
-      ({ text }) => text !== whole && saysEnough(text, leaning.has(text) ? STANDS_ALONE : MIN_SUBSTANCE),
-    );
+    .filter(({ text }) => text !== whole && substanceOf(termsOf(text)) >= needed(text));
 
   const asking = pieces.filter(({ asks }) => asks).length;
-  const standsOut = asking > 1 || sentences.length >= LONG_MESSAGE || whole !== withoutMentions(message);
+  const standsOut = asking > 1 || sentences.length >= LONG_MESSAGE || whole.trim() !== untagged;
   // A long paste has its question marked as one, or near one end.
   const fromAnEnd = (place: number): number => Math.min(place, pieces.length - 1 - place);
   const parts = pieces
     .map(({ text, asks }, place) => {
       const odds = asks
         ? Math.min(1, FULL_PARTS / asking)
-        : BACKGROUND * Math.min(1, FULL_PARTS / pieces.length);
+        : (BACKGROUND / (1 + asking)) * Math.min(1, FULL_PARTS / pieces.length);
       return { text, place, odds: standsOut ? odds : Math.min(odds, BACKGROUND), asks };
     })
     .sort((first, second) => +second.asks - +first.asks || fromAnEnd(first.place) - fromAnEnd(second.place));

@@ -1,7 +1,7 @@
 // Boilerplate of no familiar form, known by where it stands and by two messages having it word for word.
 
 import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
-import { withoutTag } from "./messages.js";
+import { withoutTags } from "./messages.js";
 import { substanceOf, termsOf } from "./terms.js";
 
 /** Shorter than this, what two messages share may be the very thing that they are about. */
@@ -13,7 +13,7 @@ const MIN_TAIL = 100;
 /** Less than this is a greeting or a name. */
 const MIN_OWN_TEXT = 15;
 /** "How do I fix this?" leans on the statements before it. A question with this much substance does not. */
-const OWN_SUBJECT = 6;
+export const OWN_SUBJECT = 6;
 const SOME_SUBJECT = 3;
 
 /** A Chinese, Japanese or Korean character says as much as about three letters. */
@@ -52,11 +52,11 @@ export function leadOf(message: string): string | undefined {
   return end === undefined ? undefined : sentences.slice(0, end).join(" ");
 }
 
-/** What is left of two messages that open with the same tag, if each has a subject without it. */
+/** What is left of two messages that have the same tag, if each has a subject without it. */
 export function withoutSharedTag(first: string, second: string): [string, string] | undefined {
-  const rest = withoutTag(first);
-  if (rest === first || !second.startsWith(first.slice(0, -rest.length))) return undefined;
-  const texts: [string, string] = [rest, withoutTag(second)];
+  const rest = withoutTags(first, second);
+  if (rest === first.trim()) return undefined;
+  const texts: [string, string] = [rest, withoutTags(second, first)];
   return texts.every((text) => substanceOf(termsOf(text)) >= SOME_SUBJECT) ? texts : undefined;
 }
 

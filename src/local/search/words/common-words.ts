@@ -23,7 +23,7 @@ const OTHER_FUNCTION_WORDS = `el la los las un una de del en y que se es mi mis 
 
 /** Characters that mostly spell particles, endings and question words: Chinese, and Korean. Hiragana does too. */
 const GRAMMAR_CHARACTERS = `吗呢请问可以怎么如何能
-  은는이가을를에서의도요나까니습합하할해수있없되됩어떻게싶고죠세`;
+  은는이가을를에서의도요나까니습합하할해수있없되됩어떻게싶고죠세데야`;
 
 export function isGrammarCharacter(character: string): boolean {
   return (character >= "ぁ" && character <= "ゟ") || GRAMMAR_CHARACTERS.includes(character);

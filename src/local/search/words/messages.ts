@@ -18,11 +18,14 @@ const GREETING = new RegExp(
   "iu",
 );
 
-/** As Slack, Discord, Teams and Telegram write them, and a command to a bot. */
-const MENTION = String.raw`<[@!][^<>]{1,80}>|<at\b[^<>]{0,80}>[^<>]{1,80}</at>|(?<![^\s,])(?:/\w+)?@[\w.-]{0,80}\w(?![^\s,:])`;
+/** As Slack, Discord, Teams, Telegram and Matrix write them, and a command to a bot. */
+const MENTION = String.raw`<[@!][^<>]{1,80}>|<at\b[^<>]{0,80}>[^<>]{1,80}</at>|(?<![^\s,])(?:/\w+)?@[\w.-]{0,80}\w(?::\w[\w.-]{0,80}\w)?(?![^\s,:])`;
 const OUTER_MENTIONS = new RegExp(`^(?:(?:${MENTION})[ ,:]*){1,5}|(?<=[.?!。？] ?)(?:${MENTION})$`, "gm");
-/** What a system puts in front of each message, such as "[shop-4471]" or "helpbot3000:". */
-const TAG = /^(?:\[[^\]\n]{1,40}\]|(?!err)\p{L}{4,20}[-_]?\d\w{0,20}[,:])\s*(?=\S)/iu;
+/** What may stand in every message: a mention, or an opening such as "[shop-4471]", "helpbot3000:" or "Hey Max,". */
+const TAGS = new RegExp(
+  String.raw`^(?:\[[^\]\n]{1,40}\]|(?!err)\p{L}{4,20}[-_]?\d\w{0,20}[,:]|(?:${GREETINGS})(?: \p{L}+){1,2}[,:!])|${MENTION}`,
+  "giu",
+);
 
 const SIGN_OFFS = anyOf(`(?:(?:best|kind|warm|with) )*(?:regards|wishes), (?:yours )?(?:sincerely|faithfully),
   yours truly, (?:un )?saludos?(?: cordiales)?, atentamente, atenciosamente, (?:bien )?cordialement,
@@ -51,7 +54,10 @@ export function withoutMentions(message: string): string {
   return (/[@<]/.test(message) && message.replace(OUTER_MENTIONS, "").trim()) || message;
 }
 
-export const withoutTag = (message: string): string => message.replace(TAG, "");
+/** With `other`, only without those that it has too. */
+export function withoutTags(message: string, other = message): string {
+  return message.replace(TAGS, (tag) => (other.includes(tag) ? "" : tag)).trim();
+}
 
 /** A message without mentions, greeting and signature, where these have a familiar form. */
 export function bodyOf(message: string): string {

@@ -86,7 +86,8 @@ export interface OwnWords {
 
 /** Undefined when they share no boilerplate. */
 export function compareOwnWords(query: Query, text: string, toVector: ToVector): OwnWords | undefined {
-  const own = withoutSharedTag(query.body, text) ?? withoutSharedText(query, text);
+  const unsigned = withoutSharedText(query, text);
+  const own = withoutSharedTag(...(unsigned ?? [query.body, text])) ?? unsigned;
   return (
     own && { cosine: cosine(toVector(termsOf(own[0])), toVector(termsOf(own[1]))), codes: codesOf(own[0]) }
   );
