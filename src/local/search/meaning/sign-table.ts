@@ -1,7 +1,13 @@
 // The signs of a centred vector's numbers, as bits. How many differ between two vectors tells roughly how far apart
 // they are, at a thirtieth of the work of their dot product.
 
-const wordsFor = (vector: Float32Array): number => Math.ceil(vector.length / 32);
+const wordsFor = (vector: Float32Array): number => 3 * Math.ceil(vector.length / 96);
+
+/** Each four bits become the count of their ones. Three such numbers can be added without a carry. */
+function onesByFour(bits: number): number {
+  const pairs = (bits - ((bits >>> 1) & 0x55555555)) | 0;
+  return (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+}
 
 function writeSigns(vector: Float32Array, bits: Int32Array, start: number): void {
   bits.fill(0, start, start + wordsFor(vector));
@@ -57,12 +63,12 @@ export class SignTable<Item> {
     const last = new Int32Array(width * 32 + 1).fill(-1);
     for (let row = 0, place = 0; row < rows; row++) {
       let distance = 0;
-      for (let word = 0; word < width; word++) {
-        // Counts the ones in pairs of bits, then in fours, and adds up the bytes.
-        let ones = (bits[place++] as number) ^ (asked[word] as number);
-        ones = (ones - ((ones >>> 1) & 0x55555555)) | 0;
-        ones = (ones & 0x33333333) + ((ones >>> 2) & 0x33333333);
-        distance += Math.imul((ones + (ones >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+      for (let word = 0; word < width; word += 3, place += 3) {
+        const fours =
+          onesByFour((bits[place] as number) ^ (asked[word] as number)) +
+          onesByFour((bits[place + 1] as number) ^ (asked[word + 1] as number)) +
+          onesByFour((bits[place + 2] as number) ^ (asked[word + 2] as number));
+        distance += Math.imul((fours & 0x0f0f0f0f) + ((fours >>> 4) & 0x0f0f0f0f), 0x01010101) >>> 24;
       }
       previous[row] = last[distance] as number;
       last[distance] = row;
