@@ -4,7 +4,7 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { loopFromSource, SOURCE } from "./support/from-source.js";
-import { cachedModel } from "./support/models.js";
+import { cachedModel, patientLoop } from "./support/models.js";
 import { harderTrials, meansBy, plainTrials, runTrials } from "./support/trials.js";
 
 /** By file: a constant with the value at which it has no effect, or a function with what it then returns. */
@@ -31,10 +31,10 @@ const SWITCHES = {
   "words/word-index": "FACT_SHARE 1; MAX_GREETING 1e9",
   marks: "ALONE_TIMES_CLOSER 99; TOGETHER_TIMES_CLOSER 99; SECOND_SHARE 0; VERY_CLOSE 9",
   choose: "MIN_SHARE 0; MIN_SHARE_OF_TAUGHT MIN_SHARE; FULL_SCORE 1; PART_SHARE 0",
-  "meaning/parts": "MAX_PARTS 0; FULL_PARTS 99; BACKGROUND 1; LONG_MESSAGE 0",
+  "meaning/parts": "MAX_PARTS 0; FULL_PARTS 99; BACKGROUND 1; LONG_MESSAGE 0; POINTS_BACK /$^/",
   "meaning/languages": "PER_WORD 0; MIN_TRANSLATED -1",
   likeness: "WORDS_SHARE 0",
-  weigh: "CLOSEST_SHARE 0; MAX_AHEAD 9; TIE 0; SECOND_MARK_SHARE 0; MARK_REACH 0",
+  weigh: "CLOSEST_SHARE 0; TIE 0",
 };
 const BY_MEANING = /^(meaning|likeness|weigh)/;
 
@@ -53,7 +53,7 @@ const embeddings = cachedModel();
 async function measure(isByMeaning, change) {
   const Loop = await loopFromSource(change);
   const trials = [...plainTrials(folder), ...(isByMeaning ? harderTrials(folder) : [])];
-  return meansBy(await runTrials(trials, () => new Loop(isByMeaning ? { embeddings } : {})));
+  return meansBy(await runTrials(trials, () => patientLoop(Loop, isByMeaning ? { embeddings } : {})));
 }
 
 /** Runs the tests of search with this text in the place of a source file. */

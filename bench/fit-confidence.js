@@ -1,24 +1,22 @@
 // node bench/fit-confidence.js FOLDER [MODEL]
 // Fits the weights in src/local/search/confidence.ts on labelled questions, and shows what leaving a set out costs.
 import { loopFromSource } from "./support/from-source.js";
-import { cachedModel } from "./support/models.js";
+import { cachedModel, patientLoop } from "./support/models.js";
 import { harderTrials, meansBy, plainTrials, runTrials } from "./support/trials.js";
 
-/** How much each kind of trial counts, and in it each kind of query. */
-const GROUP_WEIGHTS = {
-  "before review": 1,
-  "with its own wordings": 0.7,
-  "after attachments": 0.7,
-  "after review": 1.5,
-  "1 to 10 memories": 0.15,
-  "two facts that fit": 0.2,
+/** How much each kind of query counts, in each kind of trial. These set the balance between misses and wrong facts. */
+const COUNTS_FOR = {
+  "before review": { answerable: 1.5, far: 0.6, near: 0.85 },
+  "with its own wordings": { answerable: 0.7, near: 0.4 },
+  "after attachments": { answerable: 0.7, far: 1.1, near: 0.4 },
+  "after review": { answerable: 6, far: 9, near: 1.5 },
+  "two facts that fit": { answerable: 0.3 },
 };
-const KIND_WEIGHTS = { answerable: 1, far: 0.6, near: 0.6 };
 /** A few queries do not count as much as many. */
 const MIN_QUERIES = 60;
 const RIDGE = 1e-5;
-/** A memory this far behind is never chosen, and would only bend the line. */
-const MAX_BEHIND = 0.3;
+/** A memory further back is seldom chosen, and would only bend the line. */
+const CONTENDERS = 4;
 
 const [folder, model] = process.argv.slice(2);
 if (!folder) throw new Error("Name the folder of labelled questions. See docs/performance.md.");
@@ -37,10 +35,8 @@ const Loop = await loopFromSource((path, text) => {
 });
 const names = Object.keys(tap.weights);
 const embeddings = cachedModel(model);
-const open = () => new Loop({ embeddings });
-const trials = [...plainTrials(folder), ...harderTrials(folder)].filter(
-  ({ group }) => group in GROUP_WEIGHTS,
-);
+const open = () => patientLoop(Loop, { embeddings });
+const trials = [...plainTrials(folder), ...harderTrials(folder)].filter(({ group }) => group in COUNTS_FOR);
 
 /** Review is simulated with the weights in use, so run this again after a large change to them. */
 async function collect() {
@@ -51,9 +47,9 @@ async function collect() {
     const results = await loop.search(query);
     const cell = [name, group, kind].join();
     counts.set(cell, (counts.get(cell) ?? 0) + 1);
-    for (const { entry, evidence } of tap.weighed.filter((one) => one.evidence.behind < MAX_BEHIND)) {
+    for (const { entry, evidence } of tap.weighed.slice(0, CONTENDERS)) {
       const values = names.map((feature) => evidence[feature] ?? 1);
-      const weight = GROUP_WEIGHTS[group] * KIND_WEIGHTS[kind];
+      const weight = COUNTS_FOR[group][kind];
       rows.push({ name, cell, values, weight, isRight: wanted.includes(entry.memory.id) });
     }
     return results;

@@ -2,6 +2,7 @@
 import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { LocalEmbeddings } from "../../dist/embeddings.js";
 
 /** `model` is a hub name or a folder. Vectors are kept in the temporary folder, from run to run. */
@@ -27,4 +28,21 @@ export function cachedModel(model) {
     embedQuery,
     embedDocuments: (texts) => Promise.all(texts.map(embedQuery)),
   };
+}
+
+/** A loop that searches again until it has nothing to report, so that a slow model is not measured as words. */
+export function patientLoop(Loop, options) {
+  let failure;
+  const loop = new Loop({ ...options, onError: (error) => (failure = error) });
+  const search = loop.search.bind(loop);
+  loop.search = async (query) => {
+    for (let tries = 0; tries < 300; tries++) {
+      failure = undefined;
+      const results = await search(query);
+      if (!failure) return results;
+      await sleep(1_000);
+    }
+    throw failure;
+  };
+  return loop;
 }

@@ -46,12 +46,15 @@ export function harderTrials(folder) {
   ]);
 }
 
+/** The questions of the memories that are left out count as near. */
 function withFew({ name, memories, queries }, start, count) {
   const known = new Set(queries.map(({ expected }) => expected));
   const kept = memories.filter(({ id }) => known.has(id)).slice(start, start + count);
-  const own = queries.filter(({ expected }) => kept.some(({ id }) => id === expected));
+  const isOwn = ({ expected }) => kept.some(({ id }) => id === expected);
   const far = queries.filter(({ kind }) => kind === "far");
-  return { name, group: "1 to 10 memories", memories: kept, queries: [...own, ...every(4, far)] };
+  const near = answerable(queries).flatMap((row) => (isOwn(row) ? [] : { query: row.query, kind: "near" }));
+  const asked = [...queries.filter(isOwn), ...every(4, far), ...every(8, near)];
+  return { name, group: "1 to 10 memories", memories: kept, queries: asked };
 }
 
 /** Every third memory gets a second one that answers the same questions. */

@@ -57,6 +57,7 @@ async function measure(facts) {
 }
 
 describeWithModel("search", () => {
+  // Release df2c738, with its learned cut-off, ends at 0.68 first and 0.38 wrong.
   test("rewordings find their fact and other questions none, before review and after it", async () => {
     const { facts, attach, mark, ids } = await gymWith(MEMORIES);
     const before = await measure(facts);
@@ -104,11 +105,20 @@ describeWithModel("search", () => {
     expect((await facts(query)).sort()).toEqual([first, fact].sort());
   });
 
+  test("the facts for one question come together, the later first, though the earlier is likelier", async () => {
+    const facts = ["You get your money back within 30 days.", "Not on sale items."];
+    const refunds = facts.map((fact, place) => ["Can I get a refund?", fact, { tags: [`shop ${place}`] }]);
+    const shop = await gymWith([...MEMORIES, ...refunds]);
+    for (const query of ["I want my money back", "Will you reimburse me?"])
+      expect(await shop.facts(query)).toEqual(facts.toReversed());
+  });
+
   test.each([
     ["What are your hours and how can I stop my plan?", [HOURS, CANCEL]],
     ["What time do you close? Also, where can I park my car?", [HOURS, PARKING]],
     ["I want to terminate my contract, and I need a place to park", [CANCEL, PARKING]],
     ["what time do you close, where can I park my car", [HOURS, PARKING]],
+    ["1) what time do you close 2) where can I park my car", [HOURS, PARKING]],
     ["Tell me your hours. Where can I park my car?", [HOURS, PARKING]],
   ])("%s gets the fact for each thing", async (query, expected) => {
     expect((await (await gymWith(MEMORIES)).facts(query)).sort()).toEqual(expected.sort());
@@ -151,7 +161,7 @@ describeWithModel("search", () => {
     },
   );
 
-  test.each(["<@U04KX7T2QPA> ", "[shop-4471] "])(
+  test.each(["<@U04KX7T2QPA> ", "[shop-4471] ", "Hey ShopBot, "])(
     "%j in front of every question decides nothing",
     async (front) => {
       const { facts } = await gymWith([[`${front}Do you sell candles?`, "Only scented ones."]]);

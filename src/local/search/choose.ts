@@ -122,12 +122,11 @@ export class Chooser {
       const weighed = weigh(part, asked, this.#words, this.#marks);
       const minOdds = this.#isByScore ? Number.NEGATIVE_INFINITY : this.#minOdds;
       return likelyOf(weighed, part, minOdds, words.isOwn).flatMap(([one, odds]): Scored[] => {
-        const { entry, closest, likeness, marks } = one;
+        const { entry, closest, isMarked } = one;
         const score = meaning.centre.cosine(part.vector, closest);
         // Two texts can be alike only in being unlike the unrelated sentences.
         const floor = this.#isByScore ? 0 : meaning.centre.unrelatedTo(closest) - ROUNDING;
-        if (score < Math.max(floor, this.#minScore) || (marks[0] > 0 && isSilenced(likeness, marks)))
-          return [];
+        if (score < Math.max(floor, this.#minScore) || isMarked) return [];
 
         const match =
           words.matches.find((one) => one.entry === entry) ?? this.#words.match(words.query, entry);

@@ -10,30 +10,34 @@ export interface Evidence {
   ofQuery: number;
   /** The share of a wording's words that the query holds. */
   ofWording: number;
-  /** 1 if it is the likest, or nearly so and on the same subject. */
+  /** 1 if it is the likest, or ties with that. */
   isBest: number;
-  /** How far its likeness is behind the best one's. */
+  /** Otherwise, how far its likeness is behind. */
   behind: number;
   /** How far it is ahead of the next. */
   ahead: number;
   /** The mean likeness of the third to the twelfth, which is high for a vague question. */
   crowd: number;
-  /** How far the nearest two marks outdo it. */
+  /** 1 over the number of its wordings. With few, a cosine is lower and tells less, so its rivals tell more. */
+  untaught: number;
+  untaughtInCrowd: number;
+  /** How far the nearest mark outdoes it. */
   marks: number;
 }
 
 /** From bench/fit-confidence.js, which prints them in this form. */
 const WEIGHTS: Record<keyof Evidence | "constant", number> = {
-  meaning: 10.07,
-  ofQuery: 1.09,
-  ofWording: 0.67,
-  isBest: 0.49,
-  behind: -4.9,
-  ahead: 9.13,
-
-  crowd: -8.98,
-  marks: -10.79,
-  constant: -5.58,
+  meaning: 10.49,
+  ofQuery: 1.58,
+  ofWording: 0.59,
+  isBest: 1.35,
+  behind: -3.33,
+  ahead: 11.01,
+  crowd: -5.58,
+  untaught: 0.91,
+  untaughtInCrowd: -3.15,
+  marks: -11.93,
+  constant: -7.85,
 };
 
 const FEATURES = Object.keys(WEIGHTS).filter((name) => name !== "constant") as Array<keyof Evidence>;

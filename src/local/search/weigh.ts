@@ -3,7 +3,7 @@ import type { StoredMemory } from "../store/records.js";
 import type { Evidence } from "./confidence.js";
 import { latestFirst, type Scope } from "./hit.js";
 import { blend } from "./likeness.js";
-import { type Marks, type NearMark, nearestFirst } from "./marks.js";
+import { isSilenced, type Marks, type NearMark, nearestFirst } from "./marks.js";
 import type { Meaning } from "./meaning/meaning-search.js";
 import type { Near } from "./meaning/vector-set.js";
 import { dot } from "./meaning/vectors.js";
@@ -18,14 +18,9 @@ const CLOSEST_SHARE = 0.25;
 /** So many of the nearest by meaning are compared by words too. */
 const COMPARED = 16;
 const CROWD = 12;
-const MAX_AHEAD = 0.3;
-/** A memory this little behind the best, and this close to it, may be a second fact on the subject and no rival. */
-const TIE = 0.08;
-const SAME_SUBJECT = 0.55;
+/** A memory this little behind the best may be a second fact that fits. Each further wording tells them apart better. */
+const TIE = 0.12;
 const NEAR_MARKS = 6;
-const SECOND_MARK_SHARE = 0.3;
-/** A mark counts against a memory from this far behind it. */
-const MARK_REACH = 0.05;
 
 export interface Weighed {
   entry: Entry;
@@ -33,8 +28,8 @@ export interface Weighed {
   closest: Float32Array;
   cosine: number;
   likeness: number;
-  /** The likeness of the two nearest marks that speak of it. */
-  marks: [number, number];
+  /** A mark is so much closer that nothing else counts. */
+  isMarked: boolean;
   evidence: Evidence;
 }
 
@@ -65,41 +60,48 @@ export function weigh(
     .map((near) => {
       const entry = words.entry(near.owner.id) as Entry;
       const shared = compare(entry);
-      return { near, entry, shared, likeness: blend(byMeaning(near), shared.cosine) };
+      return {
+        near,
+        entry,
+        shared,
+        keys: keysOf(entry.memory),
+        likeness: blend(byMeaning(near), shared.cosine),
+      };
     })
     .sort((first, second) => second.likeness - first.likeness);
 
   // A memory with the same question or fact as another is no rival of it. Unrelated sentences fill a small field.
   const seen = new Set<string>();
-  const isRival = ({ memory }: Entry): boolean => {
-    const { question, fact } = keysOf(memory);
-    return seen.size + 2 === seen.add(question).add(fact).size;
-  };
+  const rivals = ranked.filter(({ keys }) => seen.size + 2 === seen.add(keys.question).add(keys.fact).size);
   const field = [
-    ...ranked.filter(({ entry }) => isRival(entry)).map(({ likeness }) => likeness),
+    ...rivals.map(({ likeness }) => likeness),
     ...meaning.centre.unrelated.map((vector) => blend(dot(part.vector, vector), 0)),
   ].sort((first, second) => second - first);
   const [best = 0, second = 0] = field;
   const crowd = field.slice(2, CROWD).reduce((sum, likeness) => sum + likeness, 0) / (CROWD - 2);
 
   const nearMarks = marks.size > 0 ? marksNear(part.vector, terms, meaning, marks) : [];
-  return ranked.slice(0, CROWD).map(({ near, entry, shared, likeness }) => {
-    const [first, next] = marks.against(entry.memory, nearMarks, query);
-    const marked = first + SECOND_MARK_SHARE * (next - first);
-    const isBest =
-      likeness === best ||
-      (best - likeness < TIE && dot(near.closest, ranked[0]?.near.closest ?? near.closest) >= SAME_SUBJECT);
+  return ranked.slice(0, CROWD).map((own) => {
+    const { entry } = own;
+    // Facts for one question come together, or an old one might come without the one that corrects it.
+    const { near, shared, likeness } = ranked.find(({ keys }) => keys.question === own.keys.question) ?? own;
+    const [marked, next] = marks.against(entry.memory, nearMarks, query);
+    const tie = TIE / Math.max(entry.wordings.length, ranked[0]?.entry.wordings.length ?? 1);
+    const isBest = best - likeness < tie;
     const evidence: Evidence = {
       meaning: byMeaning(near),
       ofQuery: shared.ofQuery,
       ofWording: shared.ofWording,
       isBest: Number(isBest),
       behind: isBest ? 0 : best - likeness,
-      ahead: Math.min(MAX_AHEAD, Math.max(0, likeness - second)),
+      ahead: Math.max(0, likeness - second),
       crowd,
-      marks: first > 0 ? Math.max(0, marked - likeness + MARK_REACH) : 0,
+      untaught: 1 / entry.wordings.length,
+      untaughtInCrowd: crowd / entry.wordings.length,
+      marks: marked > 0 ? Math.max(0, marked - likeness) : 0,
     };
-    return { entry, closest: near.closest, cosine: near.toClosest, likeness, marks: [first, next], evidence };
+    const isMarked = marked > 0 && isSilenced(likeness, [marked, next]);
+    return { entry, isMarked, closest: own.near.closest, cosine: near.toClosest, likeness, evidence };
   });
 }
 
@@ -108,6 +110,9 @@ function marksNear(vector: Float32Array, terms: Terms, { index }: Meaning, marks
     .nearest(vector, () => true)
     .sort((first, second) => second.toClosest - first.toClosest)
     .slice(0, NEAR_MARKS)
-    .map(({ owner: mark, toClosest }) => ({ mark, closeness: blend(toClosest, marks.cosineTo(mark, terms)) }))
+    .map(({ owner: mark, toClosest }) => ({
+      mark,
+      closeness: blend(toClosest, marks.cosineTo(mark, terms)),
+    }))
     .sort(nearestFirst);
 }
