@@ -143,18 +143,39 @@ test.skipIf(process.platform === "win32")(
   },
 );
 
+/** Until the table `gate` has a row. */
+const holdCommits = (database) =>
+  runSql(
+    database,
+    `CREATE TABLE gate ();
+     CREATE FUNCTION pass() RETURNS trigger LANGUAGE plpgsql AS
+       'BEGIN WHILE NOT EXISTS (SELECT FROM gate) LOOP PERFORM pg_sleep(0.01); END LOOP; RETURN NULL; END';
+     CREATE CONSTRAINT TRIGGER slow AFTER INSERT ON agentloop_turns INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION pass()`,
+  );
+
+test.runIf(DURABLE.includes("postgres"))(
+  "turns are begun during the commit before them, and merge with it",
+  async () => {
+    const { call, database } = await startServer({ database: await newDatabase("postgres"), env: PATIENT });
+    await holdCommits(database);
+    const sent: unknown[] = [];
+    for (const event of ["PgSleep", "advisory"]) {
+      sent.push(read(call("/v1/turns", turn)));
+      const waits = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = '${event}'`;
+      await expect.poll(() => runSql(database, waits)).toMatchObject({ rowCount: 1 });
+    }
+    await runSql(database, "INSERT INTO gate DEFAULT VALUES");
+    expect(await Promise.all(sent)).toMatchObject([{ was_duplicate: false }, { was_duplicate: true }]);
+    expect((await read(call("/review/turns"))).turns).toMatchObject([{ count: 2 }]);
+  },
+);
+
 test.runIf(DURABLE.includes("postgres"))(
   "a turn that was given up during its commit counts once with its retry",
   async () => {
     const database = await newDatabase("postgres");
     const { call, url, key } = await startServer({ database, env: PATIENT });
-    await runSql(
-      database,
-      `CREATE TABLE gate ();
-     CREATE FUNCTION pass() RETURNS trigger LANGUAGE plpgsql AS
-       'BEGIN WHILE NOT EXISTS (SELECT FROM gate) LOOP PERFORM pg_sleep(0.01); END LOOP; RETURN NULL; END';
-     CREATE CONSTRAINT TRIGGER slow AFTER INSERT ON agentloop_turns INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION pass()`,
-    );
+    await holdCommits(database);
     const socket = connectTo(url);
     socket.write(rawTurn(key));
     const commits =

@@ -26,12 +26,18 @@ interface Waiting extends Request {
   reject(error: unknown): void;
 }
 
+interface Batch {
+  requests: Waiting[];
+  startedAt: number;
+  ended: Promise<void>;
+}
+
 const givenUp = (): AgentLoopError =>
   new AgentLoopError("The client gave up, so the turn was not stored.", { status: 408 });
 
 const isGivenUp = (request: Request): boolean => request.isGivenUp?.() === true;
 
-/** Writes the turns that came during one commit in the next, and answers each only once it is committed. */
+/** Writes the turns that came during one batch in the next, and answers each only once it is committed. */
 export class TurnWriter {
   readonly #store: Store;
   readonly #report: Report;
@@ -42,12 +48,18 @@ export class TurnWriter {
   #sweeping: Promise<void> | undefined;
   #nextSweep = 0;
   #isStopped = false;
-  /** When the batch under way was begun. */
-  busySince: number | undefined;
+  #isDraining = false;
+  /** The batches that are not yet committed, oldest first. */
+  readonly #underWay = new Set<Batch>();
 
   constructor(store: Store, report: Report) {
     this.#store = store;
     this.#report = report;
+  }
+
+  /** When the oldest batch under way was begun. */
+  get busySince(): number | undefined {
+    return [...this.#underWay][0]?.startedAt;
   }
 
   async write(request: Request): Promise<TurnReply> {
@@ -57,7 +69,7 @@ export class TurnWriter {
       this.#waiting.push({ ...request, resolve, reject }),
     );
     this.#unwritten.add(written);
-    if (this.busySince === undefined) void this.#drain();
+    if (!this.#isDraining) void this.#drain();
     return written.finally(() => this.#unwritten.delete(written));
   }
 
@@ -80,15 +92,28 @@ export class TurnWriter {
     await this.#sweeping;
   }
 
+  /** A batch reads while the one before it commits. They still take their ids and locks in order. */
   async #drain(): Promise<void> {
+    this.#isDraining = true;
     while (this.#waiting.length > 0) {
-      this.busySince = Date.now();
-      await this.#writeBatch(this.#waiting.splice(0, MAX_BATCH));
+      const [oldest, next] = this.#underWay;
+      // The retry of a turn that was given up is known for one only after that commit.
+      if (oldest && (next || oldest.requests.some(isGivenUp))) await oldest.ended;
+      else await new Promise<void>((onSent) => this.#start(this.#waiting.splice(0, MAX_BATCH), onSent));
     }
-    this.busySince = undefined;
+    this.#isDraining = false;
   }
 
-  async #writeBatch(given: Waiting[]): Promise<void> {
+  #start(requests: Waiting[], onSent: () => void): void {
+    const ended = this.#writeBatch(requests, onSent).finally(() => {
+      this.#underWay.delete(batch);
+      onSent();
+    });
+    const batch = { requests, startedAt: Date.now(), ended };
+    this.#underWay.add(batch);
+  }
+
+  async #writeBatch(given: Waiting[], onSent: () => void): Promise<void> {
     for (const request of given.filter(isGivenUp)) request.reject(givenUp());
     const batch = given.filter((request) => !isGivenUp(request) && !this.#answerIfRetry(request));
     if (batch.length === 0) return;
@@ -101,6 +126,7 @@ export class TurnWriter {
           requireWanted();
           const queued = await queueTurns(tables, batch);
           requireWanted();
+          onSent();
           return queued;
         },
         batch.map(({ turn }) => questionKey(turn.question)),
@@ -109,7 +135,7 @@ export class TurnWriter {
       this.#sweepIfDue();
     } catch (error) {
       // That rolled the whole batch back, so the others go again.
-      if ((error as AgentLoopError).status === 408) return this.#writeBatch(batch);
+      if ((error as AgentLoopError).status === 408) return this.#writeBatch(batch, onSent);
       for (const request of batch) request.reject(error);
     }
   }

@@ -41,8 +41,7 @@ export function postgres(connectionString: string, report: Report): Database {
   const unheeded = unheededIn(parameters);
   if (unheeded.length > 0)
     report("invalid_setup", `These parts of the connection string have no effect: ${unheeded.join(", ")}.`);
-  // Turns have a lane of their own, so that they pass a correction that waits for an import.
-  const lanes = { turns: oneAtATime(), others: oneAtATime() };
+  const inTurn = oneAtATime();
   let known: Promise<Traits> | undefined;
 
   async function withClient<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
@@ -77,25 +76,28 @@ export function postgres(connectionString: string, report: Report): Database {
 
   const reader: Session = { query: read, together: (statements) => runEach(reader, statements) };
 
-  const transaction: Database["transaction"] = (lock, opening, work, check) =>
-    (Array.isArray(lock) ? lanes.turns : lanes.others)(async () => {
-      const { schema, storable } = await traits();
-      const path = schema.name === undefined ? "" : `SET LOCAL search_path TO ${quoted(schema.name)};`;
-      return withClient(async (client) => {
-        const opened = client
-          .query(`${BEGIN}; ${path} ${lockStatements(lock)}; ${opening}`)
-          .then((results) => check?.((results as unknown as QueryResult[]).at(-1)?.rows ?? []));
-        // Turns take two round trips: the first read goes out with BEGIN, and the writes with COMMIT.
-        const isPipelined = Array.isArray(lock) && (client as { pipeline?: boolean }).pipeline === true;
-        if (isPipelined) opened.catch(ignore);
-        else await opened;
-        const session = sessionAfter(opened, queryOn(client, storable), isPipelined);
-        const result = await work(session);
-        await opened;
-        await session.query("COMMIT");
-        return result;
-      });
+  const transact: Database["transaction"] = async (lock, opening, work, check) => {
+    const { schema, storable } = await traits();
+    const path = schema.name === undefined ? "" : `SET LOCAL search_path TO ${quoted(schema.name)};`;
+    return withClient(async (client) => {
+      const opened = client
+        .query(`${BEGIN}; ${path} ${lockStatements(lock)}; ${opening}`)
+        .then((results) => check?.((results as unknown as QueryResult[]).at(-1)?.rows ?? []));
+      // Turns take two round trips: the first read goes out with BEGIN, and the writes with COMMIT.
+      const isPipelined = Array.isArray(lock) && (client as { pipeline?: boolean }).pipeline === true;
+      if (isPipelined) opened.catch(ignore);
+      else await opened;
+      const session = sessionAfter(opened, queryOn(client, storable), isPipelined);
+      const result = await work(session);
+      await opened;
+      await session.query("COMMIT");
+      return result;
     });
+  };
+
+  // Turns, whose writer keeps their order, pass a correction that waits for an import.
+  const transaction: Database["transaction"] = (lock, ...rest) =>
+    Array.isArray(lock) ? transact(lock, ...rest) : inTurn(() => transact(lock, ...rest));
 
   return {
     reader,
@@ -111,7 +113,7 @@ export function postgres(connectionString: string, report: Report): Database {
     },
     // Its own vacuum reuses the space, and its log is out of our reach.
     scrub: async () => {},
-    close: () => lanes.turns(() => lanes.others(() => pool.end())),
+    close: () => inTurn(() => pool.end()),
   };
 }
 
