@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openLocal } from "../support/databases.js";
@@ -181,6 +181,30 @@ describe("by words", () => {
       ]);
     },
   );
+
+  test("a correction embeds none of its questions again, since searches wait for that", async () => {
+    const [module, log] = ["embedder.mjs", "texts.txt"].map((name) => join(scratch(), name));
+    writeFileSync(
+      module,
+      `import { appendFileSync } from "node:fs";
+      import { createHash } from "node:crypto";
+      async function embedQuery(text) {
+        appendFileSync(${JSON.stringify(log)}, JSON.stringify(text) + "\\n");
+        return [...createHash("sha512").update(text).digest()].map((byte) => byte - 128);
+      }
+      export default { embedQuery, embedDocuments: (texts) => Promise.all(texts.map(embedQuery)) };`,
+    );
+    const { server, store, ask, list } = await start(["--embeddings", module]);
+    const turn_ids = idsOf(await logAll(store, GYM.hours));
+    await list();
+    await ask("/groups/correct", { turn_ids, correction: "From 9 to 5." });
+    await server.call("/v1/memories/search", { query: "Open today?" });
+    await list();
+    const embedded = readFileSync(log, "utf8").split("\n");
+    expect(embedded.join()).toContain("From 9 to 5.");
+    for (const question of GYM.hours)
+      expect(embedded.filter((text) => text === JSON.stringify(question))).toHaveLength(1);
+  });
 
   test("turns with other tags are another group", async () => {
     const { store, openAll } = await start();

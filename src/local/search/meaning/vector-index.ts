@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { breathe } from "../../../support/slices.js";
 import { unref } from "../../../support/unref.js";
 import { within } from "../../../support/wait.js";
@@ -10,6 +11,7 @@ import { asQuestion, type Bundle, type Text, textsOfMark, textsOfMemory } from "
 import { VectorSet } from "./vector-set.js";
 
 const BUNDLES_AT_ONCE = 32;
+const MAX_UNSTORED_BYTES = 24 * 2 ** 20;
 /** After a failure the work is taken up again by the next search, or after a pause that doubles. */
 const RETRY_MS = { first: 100, longest: 15_000 };
 /** A refusal may have been the provider's bad minute. */
@@ -25,6 +27,11 @@ export class VectorIndex {
   readonly #model: Model;
   /** What is made of the texts at hand, so that a failure among them loses none. */
   #made = new Map<string, Embedded>();
+  /** A reviewed question becomes a wording, and searches would wait while it was embedded again. */
+  readonly #unstored = new LRUCache<string, Float32Array>({
+    maxSize: MAX_UNSTORED_BYTES,
+    sizeCalculation: (vector, text) => vector.byteLength + 2 * text.length,
+  });
   #measuring: Promise<Space> | undefined;
   #work: Promise<void> | undefined;
   #retry: ReturnType<typeof setTimeout> | undefined;
@@ -60,6 +67,7 @@ export class VectorIndex {
       [...stored].map(([text, [vector]]) => [text, vector as Float32Array]),
     );
     await this.#embedMissing(texts, made, space);
+    for (const [text, one] of made) if (isVector(one) && space === this.space) this.#unstored.set(text, one);
     const placed = await Promise.all(texts.map(({ text }) => space.place(text, made.get(text))));
     return placed.map((one) => (isVector(one) ? one : undefined));
   }
@@ -68,6 +76,7 @@ export class VectorIndex {
   reset(): void {
     this.space = undefined;
     this.#made = new Map();
+    this.#unstored.clear();
     this.memories.reset();
     this.marks.reset();
   }
@@ -153,6 +162,10 @@ export class VectorIndex {
   }
 
   async #embedMissing(texts: Text[], made: Map<string, Embedded>, space: Space): Promise<void> {
+    for (const { text, isQuestion } of texts) {
+      const known = isQuestion && this.#unstored.get(text);
+      if (known) made.set(text, known);
+    }
     const missing = [...new Map(texts.map((one) => [one.text, one])).values()].filter(
       ({ text }) => !made.has(text),
     );
