@@ -1,27 +1,29 @@
-import { isSameCode, isSameKind } from "./codes.js";
+import { isAmong, isSameKind } from "./codes.js";
 import type { Entry } from "./entry.js";
 
 /** What a code that one memory alone has adds to its score. Memories with the same code share it. */
 export const CODE_WEIGHT = 0.6;
 
-const holds = (codes: string[], code: string): boolean => codes.some((other) => isSameCode(code, other));
 const shapeOf = (code: string): string => code.replace(/\d/g, "9").replace(/\p{L}/gu, "a");
+
+/** The shapes of those codes that are not among the others. A pasted log has many codes, and few shapes. */
+function shapesLeft(codes: string[], others: string[]): string[] {
+  const isKnown = isAmong(others);
+  return [...new Set(codes.filter((code) => !isKnown(code)).map(shapeOf))];
+}
 
 /** Whether the query asks about one code, and the memory is about another in its place. */
 export function isAboutAnotherCode(asked: string[], { codes, ownCodes }: Entry): boolean {
-  if (ownCodes.length === 0) return false;
-  const unknown = asked.filter((code) => !holds(codes, code));
-  const unasked = ownCodes.filter((code) => !holds(asked, code));
+  if (ownCodes.length === 0 || asked.length === 0) return false;
+  const unknown = shapesLeft(asked, codes);
+  const unasked = shapesLeft(ownCodes, asked);
   // Beside a code that they share, a further one is often a model's name, and no rival.
-  const areRivals =
-    unknown.length < asked.length
-      ? (one: string, other: string) => shapeOf(one) === shapeOf(other)
-      : isSameKind;
-  return unknown.some((code) => unasked.some((other) => areRivals(code, other)));
+  if (asked.some(isAmong(codes))) return unknown.some((shape) => unasked.includes(shape));
+  return unknown.some((shape) => unasked.some((other) => isSameKind(shape, other)));
 }
 
 export function sharedCodes(asked: string[], { codes }: Entry): string[] {
-  return asked.filter((code) => holds(codes, code));
+  return asked.length === 0 ? asked : asked.filter(isAmong(codes));
 }
 
 /** Given each match's shared codes, how much these say for it, from 0 to 1. */

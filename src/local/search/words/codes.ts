@@ -57,8 +57,10 @@ export function numberOf(code: string): string {
   return /^\p{L}+(\d{3,})$/u.exec(code)?.[1] ?? code;
 }
 
-export function isSameCode(first: string, second: string): boolean {
-  return first === second || first === numberOf(second) || second === numberOf(first);
+/** Tells whether a code is one of these, in full or by its number. */
+export function isAmong(codes: string[]): (code: string) => boolean {
+  const [whole, numbers] = [new Set(codes), new Set(codes.map(numberOf))];
+  return (code) => whole.has(code) || numbers.has(code) || whole.has(numberOf(code));
 }
 
 /** Whether one could stand in the other's place. An order's number does not rule out an error's code. */
