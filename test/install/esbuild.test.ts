@@ -86,10 +86,11 @@ describe.each([
     expect(await runBehindProxy(bundle("chain"))).toEqual({ isFollowed, isWarnedOf: !isFollowed });
   });
 
-  test.runIf(format === "esm")("with undici external, a proxy variable is followed", async () => {
-    const file = bundle("chain", project, { external: ["undici"] });
-    expect(await runBehindProxy(file)).toEqual({ isFollowed: true, isWarnedOf: false });
-  });
+  if (format === "esm")
+    test("with undici external, a proxy variable is followed", async () => {
+      const file = bundle("chain", project, { external: ["undici"] });
+      expect(await runBehindProxy(file)).toEqual({ isFollowed: true, isWarnedOf: false });
+    });
 });
 
 /** The service gets a name that looks remote and is its own proxy. Every name resolves to loopback. */

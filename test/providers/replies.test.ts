@@ -68,7 +68,7 @@ describe.each(CHAT_PROVIDERS)("%s", (provider) => {
       });
     });
 
-    test.runIf(isKept("reasoning")).for(["v0", "v1"])(
+    test.for(isKept("reasoning") ? ["v0", "v1"] : [])(
       "reasoning is left out of the answer, with %s output",
       async (outputVersion) => {
         const turn = await turnFor({ thinking: "Let me see.", text: ANSWER }, { outputVersion });

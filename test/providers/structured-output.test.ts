@@ -68,14 +68,12 @@ describe.each(CHAT_PROVIDERS)("%s", (provider) => {
     // Mistral's package cannot send back the tool call that it read from events.
     const isBroken = provider === "mistral" && way.endsWith("events");
 
-    test.skipIf(isBroken)(
-      "a tool call and then the answer are one turn, with the usage of both",
-      async () => {
+    if (!isBroken)
+      test("a tool call and then the answer are one turn, with the usage of both", async () => {
         const { model } = await start({ text: "One moment.", tool: "look_up", args }, "Five.");
         const metadata = { tools: ["look_up"], token_usage: { total_tokens: 36 } };
         expect(await ask(way, model, { tools: [lookUp] })).toMatchObject([{ answer: "Five.", metadata }]);
-      },
-    );
+      });
 
     test("the response by toolStrategy is the answer", async () => {
       const { model } = await start({ tool: "extract", args });
