@@ -1,4 +1,4 @@
-import { TURNS, turnsASecond } from "../server/postgres.js";
+import { FIRST_TURNS, TURNS, turnsASecond } from "../server/postgres.js";
 import { checkoutsWith } from "../server/running.js";
 import { median, range, round } from "../support/harness.js";
 
@@ -16,9 +16,8 @@ export default async function writes({ against }) {
     for (const row of Object.keys(results[0]))
       table[row] = { ...table[row], [name]: round(median(results.map((result) => result[row]))) };
   console.table(table);
-  const ratios = runs.older?.map((older, index) => runs.this[index][TURNS] / older[TURNS]);
-  if (ratios)
-    console.log(
-      `Turns a second, × the older checkout, in each round: ${ratios.map((ratio) => round(ratio)).join(", ")}`,
-    );
+  for (const row of runs.older ? [TURNS, FIRST_TURNS] : []) {
+    const ratios = runs.older.map((older, index) => round(runs.this[index][row] / older[row]));
+    console.log(`× the older checkout in each round, ${row}: ${ratios.join(", ")}`);
+  }
 }

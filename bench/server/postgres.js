@@ -36,13 +36,14 @@ async function roundTrip(database) {
 }
 
 export const TURNS = "turns a second, 16 clients";
+export const FIRST_TURNS = "the same in a server's first 3 s";
 
 export const turnsASecond = (checkout) =>
   withPostgres(async (database) => {
     const servers = [await startServer(checkout, database), await startServer(checkout, database)];
     const { memory_id } = await servers[0].remember("What is the fee?", "Five.");
-    const turnsOn = (count, clients) =>
-      rate(clients, 3, (number, client) => {
+    const turnsOn = (count, clients, seconds = 3) =>
+      rate(clients, seconds, (number, client) => {
         const about = {
           user_id: `u${client}`,
           session_id: `s${number >> 2}`,
@@ -54,7 +55,9 @@ export const turnsASecond = (checkout) =>
           ...about,
         });
       });
-    await turnsOn(2, 16);
+    const first = await turnsOn(1, 16);
+    // Node takes a few thousand turns to compile the path.
+    await turnsOn(2, 32, 12);
     const [one, each] = [await turnsOn(1, 16), await turnsOn(2, 32)];
     const [searches, writing] = [[], turnsOn(1, 16)];
     await slowestDuring(writing, async () => searches.push(await timed(() => servers[0].search())));
@@ -63,6 +66,7 @@ export const turnsASecond = (checkout) =>
     return {
       "a round trip to PostgreSQL, ms": await roundTrip(database),
       [TURNS]: one,
+      [FIRST_TURNS]: first,
       "× that on two servers with 16 clients each": each / one,
       "a search meanwhile, median ms": median(searches),
       "a search without them, median ms": median(idle.times),
