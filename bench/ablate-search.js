@@ -22,14 +22,13 @@ const SWITCHES = {
     MIN_OWN_COSINE 0; scoreInPassages() 0`,
   "words/messages":
     "GREETING /$^/; SIGNATURE /$^/; OUTER_MENTIONS /$^/g; MAX_THREAD_LINES 99; MAX_FOLLOW_UP 1e9",
-  "words/parts":
-    "scoreSecondQuestion() undefined; scoreFollowUp() undefined; MIN_THREAD_SCORE 0; MIN_SUBJECT 0",
+  "words/parts": "scoreSecondQuestion() undefined; scoreFollowUp() undefined",
   "words/query": "MIN_SUBSTANCE 0; STANDS_ALONE 0",
   "words/term-index": "BASE_RARITY 0.01",
-  "words/terms": "REPEAT_WEIGHT 0; GRAMMAR_WEIGHT 1",
+  "words/terms": "GRAMMAR_WEIGHT 1",
   "words/twins": "sidesWith() false; MAX_DIFFERENT 0",
-  "words/word-index": "FACT_SHARE 1; MAX_GREETING 1e9",
-  marks: "ALONE_TIMES_CLOSER 99; TOGETHER_TIMES_CLOSER 99; SECOND_SHARE 0; VERY_CLOSE 9",
+  "words/word-index": "MAX_GREETING 1e9",
+  marks: "TIMES_CLOSER 99; SECOND_SHARE 0; VERY_CLOSE 9",
   choose: "MIN_SHARE 0; MIN_SHARE_OF_TAUGHT MIN_SHARE; FULL_SCORE 1; PART_SHARE 0",
   "meaning/parts": "MAX_PARTS 0; FULL_PARTS 99; BACKGROUND 1; LONG_MESSAGE 0; POINTS_BACK /$^/",
   "meaning/languages": "PER_WORD 0; MIN_TRANSLATED -1",

@@ -8,7 +8,7 @@ import { sentence } from "../support/prose.js";
 const SIZES = [1_000, 10_000, 100_000];
 const WORDINGS = 5;
 
-export default async function searchSpeed({ against }) {
+export default async function searchSpeed({ against, memories: most = Number.POSITIVE_INFINITY }) {
   const Older = await olderLoop(against);
   const [plain, taught, older] = [new LocalAgentLoop(), new LocalAgentLoop(), Older && new Older()];
   const loops = { ours: plain, [`ours, ${WORDINGS} wordings`]: taught, ...(older && { older }) };
@@ -16,7 +16,7 @@ export default async function searchSpeed({ against }) {
   const queries = range(100).map(() => sentence(9));
   const table = {};
 
-  for (const size of SIZES) {
+  for (const size of SIZES.filter((size) => size <= most)) {
     let question;
     while (miniSearch.documentCount < size) {
       question = sentence(10);

@@ -9,9 +9,8 @@ import { type Terms, termsOf } from "./words/terms.js";
 import { cosine, toUnit } from "./words/vectors.js";
 import type { WordIndex } from "./words/word-index.js";
 
-/** A hit is dropped when the query is this many times closer to a marked question, or to two, than to the memory. */
-const ALONE_TIMES_CLOSER = 1.3;
-const TOGETHER_TIMES_CLOSER = 1.05;
+/** A hit is dropped when the query is this many times closer to the two nearest marks than to the memory. */
+const TIMES_CLOSER = 1.05;
 const SECOND_SHARE = 0.4;
 /** A mark this close needs no second one to agree. */
 const VERY_CLOSE = 0.65;
@@ -107,9 +106,8 @@ export class Marks {
 
 /** Whether marks at these distances outweigh a memory at that one. */
 export function isSilenced(closeness: number, [first, second]: [number, number]): boolean {
-  if (first > ALONE_TIMES_CLOSER * closeness) return true;
   const together = first >= VERY_CLOSE ? first : first * (1 - SECOND_SHARE) + second * SECOND_SHARE;
-  return together > TOGETHER_TIMES_CLOSER * closeness;
+  return together > TIMES_CLOSER * closeness;
 }
 
 const wordingsByMemory = new WeakMap<StoredMemory, Map<string, string>>();

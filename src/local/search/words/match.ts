@@ -9,7 +9,8 @@ import { compareOwnWords, type OwnWords, type Query } from "./query.js";
 import { type Terms, termsOf } from "./terms.js";
 import { cosine, coverage, type ToVector } from "./vectors.js";
 
-const FACT_WEIGHT = 0.5;
+/** A fact's words count for this much of a wording's. */
+export const FACT_WEIGHT = 0.5;
 /** What a lone wording counts for when it shares only its grammar with the query. */
 const BY_GRAMMAR = 0.25;
 /** How much of a follow-up's earlier questions the query must hold. */

@@ -5,16 +5,12 @@ import { type Query, STANDS_ALONE } from "./query.js";
 import { substanceOf, termsOf, wordStartsIn } from "./terms.js";
 import { cosine, type ToVector, toUnit } from "./vectors.js";
 
-/** A match with a lower score for the whole thread is not considered for its last line. */
-const MIN_THREAD_SCORE = 0.1;
 /** A wording joins a follow-up to its thread when it is this close to each. */
 const JOINS = { latest: 0.3, earlier: 0.1 };
 /** A wording this close to a line answers it. */
 const ANSWERS = 0.4;
 /** A follow-up's own words mostly fit any subject, so by them alone a wording has to be this close. */
 const ANSWERS_ALONE = 0.7;
-/** A line with less substance, such as "Are you sure?", brings no subject of its own. */
-const MIN_SUBJECT = 5;
 
 /** One sentence may ask two things. The second is what the best match leaves unexplained. */
 export function scoreSecondQuestion(query: Query, matches: Match[], toVector: ToVector): void {
@@ -40,16 +36,14 @@ export function scoreFollowUp({ body }: Query, matches: Match[], toVector: ToVec
   const earlierTerms = new Map(
     lines.flatMap((terms) => [...terms]).filter(([term]) => !latestTerms.has(term)),
   );
-  const subjectTerms = lines.findLast((terms) => substanceOf(terms) >= MIN_SUBJECT) ?? earlierTerms;
+  const subjectTerms = lines.at(-1) ?? earlierTerms;
   const [latest, earlier, subject] = [toVector(latestTerms), toVector(earlierTerms), toVector(subjectTerms)];
 
   // "Shipping" and "wrapping" share terms, but no word.
   const wordStarts = wordStartsIn(earlierTerms);
 
   const candidates = matches.flatMap((match) =>
-    match.closestWording && match.score >= MIN_THREAD_SCORE
-      ? { match, vector: toVector(termsOf(match.closestWording.text)) }
-      : [],
+    match.closestWording ? { match, vector: toVector(termsOf(match.closestWording.text)) } : [],
   );
   const isSubjectKnown = candidates.some(({ vector }) => cosine(vector, subject) >= ANSWERS);
   const standsAlone = !isSubjectKnown || substanceOf(latestTerms) >= STANDS_ALONE;

@@ -4,8 +4,6 @@ import { isGrammarCharacter, WORD_WEIGHTS } from "./common-words.js";
 
 export type Terms = Map<string, number>;
 
-/** A term said twice says little more than once. */
-const REPEAT_WEIGHT = 0.3;
 const GRAMMAR_WEIGHT = 0.3;
 /** Scripts in which one character says as much as a few letters. */
 const SYLLABIC = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}ー]/u;
@@ -16,7 +14,8 @@ const SYLLABIC = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}ー]/u;
  */
 export function termsOf(text: string): Terms {
   const terms: Terms = new Map();
-  const count = (term: string, weight: number): unknown => terms.set(term, (terms.get(term) ?? 0) + weight);
+  const count = (term: string, weight: number): unknown =>
+    terms.set(term, Math.min(1, (terms.get(term) ?? 0) + weight));
   for (const run of splitRuns(foldForSearch(text))) {
     if (SYLLABIC.test(run)) {
       let previous = "";
@@ -33,7 +32,6 @@ export function termsOf(text: string): Terms {
       for (let start = 0; start < run.length; start++) count(padded.slice(start, start + 3), weight);
     }
   }
-  for (const [term, weight] of terms) if (weight > 1) terms.set(term, 1 + REPEAT_WEIGHT * Math.log(weight));
   return terms;
 }
 

@@ -4,7 +4,7 @@ import { latestFirst, type Scope } from "../hit.js";
 import { weighCodes } from "./code-rules.js";
 import { codesOfMemory, type Entry, wordingsOf } from "./entry.js";
 import { codeTerm, keyTerms } from "./key-terms.js";
-import { either, isOut, type Match, match, type Tools } from "./match.js";
+import { either, FACT_WEIGHT, isOut, type Match, match, type Tools } from "./match.js";
 import { bodyOf, withoutMentions } from "./messages.js";
 import { PackedScorer, pack, termIdsIn } from "./packed.js";
 import { scoreFollowUp, scoreSecondQuestion } from "./parts.js";
@@ -14,8 +14,6 @@ import { substanceOf, type Terms, termsOf } from "./terms.js";
 
 /** How many memories are scored exactly. Among more, more come close by chance. */
 const shortlistSize = (memories: number): number => Math.max(20, Math.round(Math.sqrt(memories) / 4));
-/** In the shortlist, a fact's terms count for this much of a wording's. */
-const FACT_SHARE = 0.4;
 /** A message with more terms gets shortlists for its passages too, as its question may drown in the rest. */
 const LONG_QUERY = 120;
 const MAX_PASSAGE_LISTS = 8;
@@ -56,7 +54,7 @@ export class WordIndex {
 
     // A term counts as in the wording where it weighs most, so no close wording is missed among many.
     const weights = new Map(keys);
-    raise(weights, fact, FACT_SHARE);
+    raise(weights, fact, FACT_WEIGHT);
     for (const terms of asked) raise(weights, terms, 1);
     this.#index.add(entry, weights);
     entry.packed = pack([keys, fact, ...asked], this.#index);
