@@ -12,7 +12,7 @@ import { dot, sumOf, toUnitVector } from "./vectors.js";
 const MIN_TRANSLATED = 0.4;
 const MAX_UNRELATED = 0.2;
 /** Many languages share the Latin script, so there a text's own vector tells whether it is in an unread one. */
-const MAX_FOREIGN = 0.4;
+const MAX_FOREIGN = 0.35;
 /** Foreign names mislead the vector, so each common word moves that bound by this much. */
 const PER_WORD = 0.15;
 const SURELY_ENGLISH = 2;
