@@ -16,8 +16,7 @@ import type { WordIndex } from "./words/word-index.js";
 /** In a memory's likeness by meaning, the share of its closest wording. The rest is that of their mean. */
 const CLOSEST_SHARE = 0.25;
 /** So many of the nearest by meaning are compared by words too. */
-const COMPARED = 16;
-const CROWD = 12;
+const COMPARED = 12;
 /** A memory this little behind the best may be a second fact that fits. Each further wording tells them apart better. */
 const TIE = 0.12;
 const NEAR_MARKS = 6;
@@ -78,10 +77,10 @@ export function weigh(
     ...meaning.centre.unrelated.map((vector) => blend(dot(part.vector, vector), 0)),
   ].sort((first, second) => second - first);
   const [best = 0, second = 0] = field;
-  const crowd = field.slice(2, CROWD).reduce((sum, likeness) => sum + likeness, 0) / (CROWD - 2);
+  const crowd = field.slice(2, COMPARED).reduce((sum, likeness) => sum + likeness, 0) / (COMPARED - 2);
 
   const nearMarks = marks.size > 0 ? marksNear(part.vector, terms, meaning, marks) : [];
-  return ranked.slice(0, CROWD).map((own) => {
+  return ranked.map((own) => {
     const { entry } = own;
     // Facts for one question come together, or an old one might come without the one that corrects it.
     const { near, shared, likeness } = ranked.find(({ keys }) => keys.question === own.keys.question) ?? own;

@@ -4,7 +4,7 @@ import type { Bundle } from "./vector-keys.js";
 import { dot, sumOf } from "./vectors.js";
 
 /** How many owners are compared exactly. Among more, more seem near by chance. */
-const shortlistSize = (owners: number): number => Math.max(32, Math.round(Math.sqrt(owners) / 1.5));
+const shortlistSize = (owners: number): number => Math.max(24, Math.round(Math.sqrt(owners) / 1.5));
 
 interface Ready<Owner> {
   owner: Owner;
