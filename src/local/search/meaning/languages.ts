@@ -13,8 +13,7 @@ const MIN_TRANSLATED = 0.4;
 const MAX_UNRELATED = 0.2;
 /** Many languages share the Latin script, so there a text's own vector tells whether it is in an unread one. */
 const MAX_FOREIGN = 0.35;
-/** Foreign names mislead the vector, so each common word moves that bound by this much. */
-const PER_WORD = 0.15;
+/** Foreign names mislead the vector, so this many common English words overrule it. */
 const SURELY_ENGLISH = 2;
 /** A text is in another script than Latin when that has this share of its words. */
 const MIN_SCRIPT_SHARE = 0.25;
@@ -56,7 +55,7 @@ export class Languages {
       tried.catch(() => this.#unread.delete(script));
     }
     const unread = await this.#unread.get(script);
-    return !unread || (script === 0 && dot(unread, vector) < MAX_FOREIGN + PER_WORD * english);
+    return !unread || (script === 0 && dot(unread, vector) < MAX_FOREIGN);
   }
 
   async #try(script: number): Promise<Float32Array | undefined> {
