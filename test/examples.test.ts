@@ -67,7 +67,7 @@ test("the demo takes the user's question and correction, and a real model when i
   });
 });
 
-test.each(["agent", "graph", "retrieval", "react-agent"])(
+test.each(["imperative", "streaming", "agent", "graph", "retrieval", "react-agent"])(
   "the %s example answers with the correction and logs its turn",
   async (name) => {
     expect(await run(name)).toMatchObject({
