@@ -29,7 +29,7 @@ const SWITCHES = {
   "words/twins": "sidesWith() false; MAX_DIFFERENT 0",
   "words/word-index": "MAX_GREETING 1e9",
   marks: "TIMES_CLOSER 99; SECOND_SHARE 0; VERY_CLOSE 9",
-  choose: "MIN_SHARE 0; MIN_SHARE_OF_TAUGHT MIN_SHARE; FULL_SCORE 1; PART_SHARE 0",
+  choose: "MIN_SHARE 0; MIN_SHARE_OF_TAUGHT 0.72; FULL_SCORE 1; PART_SHARE 0",
   "meaning/parts": "MAX_PARTS 0; FULL_PARTS 99; BACKGROUND 1; LONG_MESSAGE 0; POINTS_BACK /$^/",
   "meaning/languages": "MIN_TRANSLATED -1",
   likeness: "WORDS_SHARE 0",

@@ -170,6 +170,13 @@ describeWithModel("search", () => {
     },
   );
 
+  test("a signature that two messages share does not make them alike", async () => {
+    const signed = (text) => `${text}\n${MOVE.slice(0, 6).join(" ")}`;
+    const { facts } = await gymWith([[signed("Do you sell candles?"), "Only scented ones."]]);
+    for (const query of FAR.slice(0, 3)) expect(await facts(signed(query))).toEqual([]);
+    expect(await facts(signed("Can I buy candles there?"))).toEqual(["Only scented ones."]);
+  });
+
   describe("text that it cannot read is searched by words", () => {
     const FOREIGN = [
       ["Πόσο κοστίζει η συνδρομή;", "Πόσο κοστίζει μια συνδρομή;", "Έχετε πισίνα για παιδιά;"],

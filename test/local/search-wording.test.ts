@@ -237,6 +237,31 @@ test.each([
     "I waited for weeks. Nobody from your firm offered to help the team or brought us tea.",
     0,
   ],
+  ["a greeting matches nothing", "Good morning, can I pay late?", "Good morning, can I park?", 0],
+  ["nor does a sentence without a subject", "Can you help?", "My kettle's lid is stuck. Can you help?", 0],
+  [
+    "a short shared sentence is the subject",
+    "I tried twice today. Login fails.",
+    "It is the same on my laptop. Login fails.",
+    1,
+  ],
+  ["so is a tag, where little else is said", "[billing] Help", "[billing] problem", 1],
 ])("%s", async (_, stored, asked, count) => {
   expect(await (await loopWith([[stored, "fact"]])).facts(asked)).toHaveLength(count);
+});
+
+test("a wording is exact with a mention in front", async () => {
+  expect(await (await both("Parking?")).loop.search("<@U04KX7T2QPA> parking")).toMatchObject([{ score: 1 }]);
+});
+
+test("an exact wording leaves room for a second fact that fits", async () => {
+  const questions = ["How do I return an item?", "How do I return a damaged item?"];
+  expect(await (await both(...questions)).facts(questions[0])).toEqual(questions);
+});
+
+test("an attached message of many lines is no thread, and its last line finds the memory", async () => {
+  const { facts, attach, ids } = await loopWith(SHOP);
+  const last = "How do I get a replacement?";
+  await attach(["It came late", "The box was wet", "Two mugs broke", "No invoice", last].join("\n"), ids[6]);
+  expect(await facts(last)).toContain(SHOP[6][1]);
 });

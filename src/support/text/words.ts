@@ -10,7 +10,6 @@ const WORD = String.raw`(?:${LETTER}|(?<=\p{Nd})[.,:](?=\p{Nd}))+`;
 const patterns = lazy(() => ({
   words: new RegExp(String.raw`[\p{sc=Katakana}ー]+|[${UNSPACED}]\p{M}*|${WORD}`, "gu"),
   runs: new RegExp(String.raw`[${UNSPACED}]+|${WORD}|\p{Extended_Pictographic}`, "gu"),
-  unspaced: new RegExp(`^[${UNSPACED}]`, "u"),
 }));
 
 /**
@@ -24,8 +23,4 @@ export function splitWords(text: string): string[] {
 /** As `splitWords`, but a stretch of an unspaced script stays whole, and an emoji is a word. */
 export function splitRuns(text: string): string[] {
   return text.match(patterns().runs) ?? [];
-}
-
-export function isUnspaced(word: string): boolean {
-  return word >= "\u0e00" && patterns().unspaced.test(word);
 }

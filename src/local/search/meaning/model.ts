@@ -8,7 +8,7 @@ import { dot, toUnitVector } from "./vectors.js";
 import { withoutRetries } from "./without-retries.js";
 
 /** A sentence that every model takes. Its vector is stored, to tell one model from another. */
-export const PROBE = "Which model turns this sentence into numbers?";
+const PROBE = "Which model turns this sentence into numbers?";
 
 /** Fits the smallest models in common use. */
 const SHORT_TEXT = 400;
