@@ -11,7 +11,10 @@ const model = await chooseModel();
 const graph = new StateGraph(MessagesAnnotation)
   .addNode("answer", async (state, config) => {
     const { agentloop_memories } = await injectMemories(state, { loop, queryField: "messages" }, config);
-    const system = { role: "system", content: `Trust these corrections:\n${agentloop_memories}` };
+    const system = {
+      role: "system",
+      content: `Corrections from human reviewers. Where they apply, trust them over what you know:\n${agentloop_memories}`,
+    };
     // Only the reply goes into the state, so the facts are never saved.
     return { messages: [await model.invoke([system, ...state.messages], config)] };
   })

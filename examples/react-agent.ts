@@ -23,7 +23,10 @@ const agent = createReactAgent({
   async prompt(state, config) {
     const { agentloop_memories } = await injectMemories(state, { loop, queryField: "messages" }, config);
     return [
-      { role: "system", content: `Trust these corrections:\n${agentloop_memories}` },
+      {
+        role: "system",
+        content: `Corrections from human reviewers. Where they apply, trust them over what you know:\n${agentloop_memories}`,
+      },
       ...state.messages,
     ];
   },

@@ -8,7 +8,7 @@ import type { LocalAgentLoop } from "agentloop-langchain/local";
 export const prompt = ChatPromptTemplate.fromMessages([
   [
     "system",
-    "Verified answers:\n{agentloop_memories}\n\nIf the user asks about one of these, reply with its answer. For any other question, use your own knowledge.",
+    "Corrections from human reviewers. Where they apply, trust them over what you know:\n{agentloop_memories}",
   ],
   ["user", "{question}"],
 ]);

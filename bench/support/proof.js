@@ -11,11 +11,11 @@ const inSystem = (text) => [
 ];
 
 export const PROMPTS = {
-  README: inSystem(
+  "own knowledge": inSystem(
     "Verified answers:\n{agentloop_memories}\n\nIf the user asks about one of these, reply with its answer. For any other question, use your own knowledge.",
   ),
   trust: inSystem("Trust these corrections:\n{agentloop_memories}"),
-  "where they apply": inSystem(
+  README: inSystem(
     "Corrections from human reviewers. Where they apply, trust them over what you know:\n{agentloop_memories}",
   ),
   "otherwise ignore": inSystem(
