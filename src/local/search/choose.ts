@@ -92,7 +92,7 @@ export class Chooser {
     const whole = meaning?.parts.find(({ isWhole }) => isWhole)?.vector;
     const minOdds = this.#isByScore && !this.#hasModel ? Number.NEGATIVE_INFINITY : this.#minOdds;
     const passes = (match: Match): boolean => !isOut(match) && oddsOfMatch(match) >= minOdds;
-    const hits = matches.filter(passes).flatMap((match): Array<Scored & { counts: boolean }> => {
+    const hits = matches.filter(passes).flatMap((match): (Scored & { counts: boolean }) | [] => {
       const { memory } = match.entry;
       const score = scoreOf(match);
       const vectors = memories?.ready.get(memory.id);
@@ -105,13 +105,15 @@ export class Chooser {
         isRead &&
         (isCertain(match) ||
           (query.isThread && (memories?.cosineTo(memory.id, whole) ?? 0) >= MIN_IN_THREAD));
-      const hit = {
+      return {
         memory,
         score,
         odds: leads ? odds + CERTAIN_ODDS : odds,
         wording: match.closestWording?.text ?? "",
+        whole: match.score,
+        part: match.partScore,
+        counts: leads || !isRead,
       };
-      return [{ ...hit, whole: match.score, part: match.partScore, counts: leads || !isRead }];
     });
     return withoutWeak(hits, isOwn).filter(({ counts }) => counts);
   }

@@ -21,9 +21,11 @@ interface Keys {
 const keysByMemory = new WeakMap<StoredMemory, Keys>();
 
 export function keysOf(memory: StoredMemory): Keys {
+  const known = keysByMemory.get(memory);
+  if (known) return known;
   const { follows = [], question, fact, applies_to } = memory;
   const keyOf = (asked: string): string => `asked ${spellingOf([...follows, asked].join("\n"))}`;
-  const keys = keysByMemory.get(memory) ?? {
+  const keys = {
     question: keyOf(question),
     fact: `fact ${fact
       .normalize("NFKC")
@@ -80,7 +82,11 @@ export function inOrder(hits: Hit[]): Hit[] {
       best.set(key, { score: Math.max(score, hit.score), odds: Math.max(odds, hit.odds) });
     }
   }
-  return [...new Map(hits.map((hit) => [hit.memory, { ...hit, ...best.get(keyOf(hit)) }])).values()].sort(
+  const raised = hits.map((hit): Hit => {
+    const { score, odds } = best.get(keyOf(hit)) ?? hit;
+    return { memory: hit.memory, wording: hit.wording, score, odds };
+  });
+  return [...new Map(raised.map((hit) => [hit.memory, hit])).values()].sort(
     (first, second) => second.odds - first.odds || latestFirst(first.memory, second.memory),
   );
 }

@@ -21,15 +21,14 @@ const wordsIn = (text: string): Set<string> => new Set(splitWords(text.normalize
 const without = (words: Set<string>, others: Set<string>): string[] =>
   [...words].filter((word) => !others.has(word));
 
-function undoes(word: string, other: string): boolean {
-  const root = word.replace(UNDOING, "");
-  return (
-    (root !== word && (root === other || `re${root}` === other)) || !!UNDONE_BY.get(other)?.includes(word)
-  );
+function undoesAny(words: Iterable<string>, others: Iterable<string>): boolean {
+  const known = new Set(others);
+  const opposites = new Set([...known].flatMap((other) => UNDONE_BY.get(other) ?? []));
+  return [...words].some((word) => {
+    const root = word.replace(UNDOING, "");
+    return opposites.has(word) || (root !== word && (known.has(root) || known.has(`re${root}`)));
+  });
 }
-
-const undoesAny = (words: Iterable<string>, others: Iterable<string>): boolean =>
-  [...words].some((word) => [...others].some((other) => undoes(word, other)));
 
 /** Whether one text asks to undo what the other asks to do, as far as their words show. */
 export function opposes(first: string, second: string): boolean {
