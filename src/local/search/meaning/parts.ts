@@ -1,7 +1,7 @@
 // A message's vector is a blur of all that it says. So what may be a question by itself is searched for apart.
 import { isQuestion, splitSentences } from "../../../support/text/sentences.js";
 import { OWN_SUBJECT } from "../words/boilerplate.js";
-import { bodyOf, contextOf, withoutMentions, withoutTags } from "../words/messages.js";
+import { bodyOf, leaningIn, withoutMentions, withoutTags } from "../words/messages.js";
 import { MIN_SUBSTANCE, STANDS_ALONE } from "../words/query.js";
 import { substanceOf, termsOf } from "../words/terms.js";
 
@@ -33,12 +33,11 @@ type Piece = { text: string; asks: boolean };
 /** The whole comes first. */
 export function partsOf(message: string): Part[] {
   const whole = bodyOf(message);
-  const isThread = contextOf(whole) !== undefined;
   const untagged = withoutTags(withoutMentions(message));
   const sentences = splitSentences(untagged);
   if (sentences[0] === whole && !CLAUSE_END.test(whole)) return [{ text: whole, odds: 1 }];
   // "What is the price?" must not find another subject's.
-  const leaning = new Set(isThread ? whole.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+  const leaning = leaningIn(whole);
   const needed = (text: string): number =>
     leaning.has(text) ? STANDS_ALONE : POINTS_BACK.test(text) ? OWN_SUBJECT : MIN_SUBSTANCE;
   const pieces = sentences

@@ -80,3 +80,9 @@ export function contextOf(text: string): string | undefined {
   const isThread = lines.length > 0 && lines.length < MAX_THREAD_LINES && lines.every(isWholeLine);
   return isThread && last.length <= MAX_FOLLOW_UP ? lines.join("\n") : undefined;
 }
+
+/** The sentences after a thread's first line, which may lean on it. None in any other text. */
+export function leaningIn(text: string): Set<string> {
+  const isThread = contextOf(text) !== undefined;
+  return new Set(isThread ? text.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+}

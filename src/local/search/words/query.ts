@@ -8,7 +8,7 @@ import {
   withoutSharedTag,
 } from "./boilerplate.js";
 import { codesOf, plainNumbersOf } from "./codes.js";
-import { contextOf } from "./messages.js";
+import { contextOf, leaningIn } from "./messages.js";
 import { substanceOf, type Terms, termsOf } from "./terms.js";
 import { cosine, type ToVector } from "./vectors.js";
 
@@ -50,8 +50,7 @@ export function readQuery(
   toVector: ToVector,
   isStored: (code: string) => boolean,
 ): Query {
-  const isThread = contextOf(body) !== undefined;
-  const leaning = new Set(isThread ? body.trim().split("\n").slice(1).flatMap(splitSentences) : []);
+  const leaning = leaningIn(body);
   const sentences = splitSentences(message);
   const passages: Passage[] = [];
   let allLetters = "";
@@ -70,7 +69,7 @@ export function readQuery(
     // A number in a signature is a postcode or a telephone's, unless a memory is about it.
     codes: [...new Set([...codesOf(body), ...(body === message ? [] : codesOf(message).filter(isStored))])],
     numbers: plainNumbersOf(body),
-    isThread,
+    isThread: contextOf(body) !== undefined,
     sentences: couldHoldBoilerplate(body) ? comparableSentences(foldForSearch(body)) : [],
     passages,
     allLetters,
