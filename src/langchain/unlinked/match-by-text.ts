@@ -80,11 +80,8 @@ function fitsByText(run: ModelRun, injection: Injection): boolean {
 
   // A block without facts is the same for everyone, so it vouches for one call only; a blank one for none.
   const isSpent = memories.length === 0 && !isFree(run, injection);
-  if (isSpent || block.trim() === "" || !holds(prompt.currentTexts, question)) return false;
-  return (
-    holds(prompt.texts, block) &&
-    prompt.currentTexts.some((text) => holdsWhole(text.replace(block, ""), question))
-  );
+  if (isSpent || !holds(prompt.currentTexts, question) || !showsBlock(prompt, injection)) return false;
+  return prompt.currentTexts.some((text) => holdsWhole(text.replace(block, ""), question));
 }
 
 /** A shorter block may be just the start of the right one. Equal blocks with other ids cannot be told apart. */
