@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { z } from "zod/v4";
 import type { Acting } from "../../local/arguments.js";
 import type { Desk } from "../../local/queue/claims.js";
-import { requireRoom } from "../../local/store/list-limit.js";
+import { ALWAYS_LISTED, requireRoom } from "../../local/store/list-limit.js";
 import { invalidInput, parseInput } from "../../support/parse.js";
 import type { Served } from "../require-key.js";
 
@@ -20,6 +20,7 @@ const MAX_LISTED = 5_000;
 
 /** A script may give a huge `limit` to mean all. That is refused only where all is too much, and never cut. */
 export function listable<Entry>(entries: Entry[]): Entry[] {
+  if (entries.length <= ALWAYS_LISTED) return entries;
   if (entries.length > MAX_LISTED)
     throw invalidInput(
       `\`limit\` must be at most ${MAX_LISTED} for this list. Get the rest with \`offset\`.`,
