@@ -6,7 +6,7 @@ import { openLocal } from "./support/databases.js";
 import { scratch } from "./support/helpers.js";
 import { describeWithModel } from "./support/model.js";
 import { pages } from "./support/pages.js";
-import { PATIENT, startCommand, startNode, startServer } from "./support/processes.js";
+import { PATIENT, pointedAt, startCommand, startNode, startServer } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 
 const read = (page) => readFileSync(page, "utf8");
@@ -34,13 +34,7 @@ async function startProject(args: string[] = []) {
     "openai",
     ({ systemText }) => /^(?:- | +Answer: )(?!Question:)(.*)/m.exec(systemText)?.[1] ?? "At once.",
   );
-  const env = {
-    ...PATIENT,
-    AGENTLOOP_BASE_URL: server.url,
-    AGENTLOOP_API_KEY: server.key,
-    OPENAI_BASE_URL: provider.url,
-    OPENAI_API_KEY: "none",
-  };
+  const env = { ...PATIENT, ...pointedAt(server, provider) };
   return { folder, server, env };
 }
 

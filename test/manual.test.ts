@@ -4,7 +4,7 @@ import { basename, join, resolve } from "node:path";
 import { transformSync } from "esbuild";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { pages } from "./support/pages.js";
-import { PATIENT, startNode, startServer } from "./support/processes.js";
+import { PATIENT, pointedAt, startNode, startServer } from "./support/processes.js";
 import { startProvider } from "./support/provider.js";
 
 const blocks = pages.flatMap((page) =>
@@ -75,13 +75,7 @@ function compile(name) {
 
 async function runAll() {
   const [server, provider] = await Promise.all([startServer({ env: PATIENT }), startProvider("openai")]);
-  const env = {
-    ...PATIENT,
-    AGENTLOOP_BASE_URL: server.url,
-    AGENTLOOP_API_KEY: server.key,
-    OPENAI_BASE_URL: provider.url,
-    OPENAI_API_KEY: "none",
-  };
+  const env = { ...PATIENT, ...pointedAt(server, provider) };
   const all = [...FAULTY, ...blocks];
   // Node's test runner works once in a process.
   const alone = all.filter(([, code]) => code.includes("node:test"));

@@ -1,5 +1,6 @@
 // The service and the model that an installed program talks to, and what it should send them.
 import { expect } from "vitest";
+import { pointedAt } from "../support/processes.js";
 import { startProvider } from "../support/provider.js";
 import { KEY, startService } from "../support/service.js";
 import { run } from "./project.js";
@@ -14,12 +15,7 @@ export const TURN = {
 export async function startBackends(script?) {
   const service = Object.assign(await startService(), { memories: [{ id: "m1", fact: "It is 5." }] });
   const provider = await startProvider("openai", script);
-  const env = {
-    AGENTLOOP_API_KEY: KEY,
-    AGENTLOOP_BASE_URL: service.url,
-    OPENAI_API_KEY: "none",
-    OPENAI_BASE_URL: provider.url,
-  };
+  const env = pointedAt({ url: service.url, key: KEY }, provider);
   return { service, provider, env };
 }
 

@@ -3,7 +3,7 @@ import { cpSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { openLocal } from "../support/databases.js";
-import { startServer } from "../support/processes.js";
+import { pointedAt, startServer } from "../support/processes.js";
 import { startProvider } from "../support/provider.js";
 import { createProject, freePort, NEWEST, run } from "./project.js";
 
@@ -51,12 +51,7 @@ test("the recipe's agent is corrected under LangGraph's server, and its answer i
 
   const server = await startServer();
   const provider = await startProvider("openai", ["Ten days."]);
-  const env = {
-    AGENTLOOP_BASE_URL: server.url,
-    AGENTLOOP_API_KEY: server.key,
-    OPENAI_API_KEY: "none",
-    OPENAI_BASE_URL: provider.url,
-  };
+  const env = pointedAt(server, provider);
   const langGraph = await startLangGraph(folder, join(project, "node_modules/.bin/langgraphjs"), env);
   const client = await run(folder, resolve("node_modules/.bin/tsx"), ["client.ts"], {
     ...env,

@@ -8,6 +8,14 @@ import { scratch } from "./helpers.js";
 /** For the `env` of a child that must not meet one of the package's default deadlines. */
 export const PATIENT = { NODE_OPTIONS: `--import ${new URL("patient.js", import.meta.url)}` };
 
+/** For the `env` of a child whose client and `ChatOpenAI` take their addresses from there. */
+export const pointedAt = (server, provider) => ({
+  AGENTLOOP_BASE_URL: server.url,
+  AGENTLOOP_API_KEY: server.key,
+  OPENAI_BASE_URL: provider.url,
+  OPENAI_API_KEY: "none",
+});
+
 export function startNode(args: string[], env = {}, cwd?: string) {
   const child = spawn(process.execPath, ["--no-warnings", ...args], { env: { ...process.env, ...env }, cwd });
   const output = { stdout: "", stderr: "" };
